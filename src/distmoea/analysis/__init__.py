@@ -1,0 +1,1 @@
+"""What is done with results: indicators, choice, comparison, export and the report."""

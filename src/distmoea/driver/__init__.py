@@ -1,0 +1,1 @@
+"""The one loop: schedules, retries, stopping and signals."""

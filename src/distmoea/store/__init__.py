@@ -1,0 +1,1 @@
+"""The run directory: manifest, journal, snapshots and lock."""

@@ -1,0 +1,1 @@
+"""study.toml and tables of designs, read into model objects."""
