@@ -76,7 +76,8 @@ class Definition:
         return rule
 
     def minimised(self, Y: Floats) -> Floats:
-        return Y[:, : len(self.signs)] * self.signs
+        F: Floats = Y[:, : len(self.signs)] * self.signs
+        return F
 
     def rule_values(self, X: Floats) -> Floats:
         columns = self.space.columns(X)

@@ -100,4 +100,5 @@ def front_of(history: History, ids: Ints) -> Ints:
     X = history.X[ids] if definition.rules else np.empty((len(ids), 0))
     ids = ids[definition.violation(X, history.Y[ids]) == 0]
     ids = ids[non_dominated(definition.minimised(history.Y[ids]))]
-    return ids[np.lexsort((ids, *definition.minimised(history.Y[ids]).T[::-1]))]
+    front: Ints = ids[np.lexsort((ids, *definition.minimised(history.Y[ids]).T[::-1]))]
+    return front

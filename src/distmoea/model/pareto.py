@@ -19,7 +19,7 @@ def non_dominated(F: Floats) -> Bools:
 
 
 def hypervolume(F: Floats, reference: Floats) -> float:
-    """The volume that F dominates up to `reference`: exact where that is quick, else a repeatable estimate."""
+    """The volume that F dominates up to `reference`: exact if that is quick, else a repeatable estimate."""
     F = F[(reference > F).all(axis=1)]
     count, objectives = F.shape
     if count == 0:

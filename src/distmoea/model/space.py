@@ -57,11 +57,11 @@ class Space:
         if len(self._discrete):
             part[:, self._discrete] = np.rint(part[:, self._discrete])
         # Adding zero turns -0.0 into 0.0, so that equal designs have equal bits.
-        part = np.minimum(np.maximum(part, self._low), self._high) + 0.0
+        inside: Floats = np.minimum(np.maximum(part, self._low), self._high) + 0.0
         if len(self.free) == len(self.names):
-            return part
+            return inside
         X = np.tile(self.low, (len(U), 1))
-        X[:, self.free] = part
+        X[:, self.free] = inside
         return X
 
     def to_unit(self, X: Floats) -> Floats:
@@ -82,8 +82,9 @@ class Space:
         columns: dict[str, NDArray[Any]] = dict(zip(self.names, X.T, strict=True))
         for name, variable in self._coded:
             whole = columns[name].astype(np.int64)
-            is_choice = isinstance(variable, Choice)
-            columns[name] = np.array(variable.choices, dtype=object)[whole] if is_choice else whole
+            columns[name] = whole
+            if isinstance(variable, Choice):
+                columns[name] = np.array(variable.choices, dtype=object)[whole]
         return columns
 
     def code(self, name: str, value: object) -> float:

@@ -1,0 +1,3 @@
+from distmoea.cli.app import main
+
+main()
