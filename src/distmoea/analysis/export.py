@@ -1,0 +1,86 @@
+"""Designs as CSV or JSON. Floats are exact, and a warm start reads either back as the same data."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Callable
+from typing import Any, TextIO
+
+from distmoea.model.designs import Designs, columns_of
+from distmoea.model.run import Run
+
+FRONT = "front.csv"
+
+# Text that a spreadsheet would run as a formula (full-width signs too), or that a reader would trim.
+_UNSAFE = re.compile(r"\A(?:[=+\-@＝＋－＠'\s]|\Z)|\s\Z")
+_NEEDS_QUOTES = re.compile('[",;\t\r\n]')
+
+
+def write_csv(designs: Designs, stream: TextIO) -> None:
+    """A leading apostrophe marks a cell as text, as it does in a spreadsheet."""
+    columns, variables = columns_of(designs), designs._history.definition.variables
+    cells = []
+    for name, values in columns.items():
+        # A choice such as "007" needs no mark, as its variable says what it is, unless 1 and "1" are both there.
+        known_text = name in variables and all(
+            isinstance(c, str) for c in getattr(variables[name], "choices", ())
+        )
+        cells.append(map(_speller(known_text), values))
+    stream.write(",".join(map(_speller(known_text=True), columns)) + "\n")
+    stream.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
+
+
+def write_json(designs: Designs, stream: TextIO) -> None:
+    """A list of objects, one a line. JSON has no NaN or infinity, so such an extra output is null."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+    stream.write("[")
+    for index, row in enumerate(designs):
+        try:
+            line = encode(row)
+        except ValueError:
+            line = encode(json.loads(json.dumps(row), parse_constant=lambda _: None))
+        stream.write(f"{',' if index else ''}\n{line}")
+    stream.write("\n]\n")
+
+
+def save_front(run: Run) -> None:
+    """Replaces the run directory's front.csv in one step, so that a reader never sees half of it."""
+    if run.directory is None:
+        return
+    draft = run.directory / f".{FRONT}.new"
+    try:
+        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
+            write_csv(run.designs(run.front_ids()), stream)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(run.directory / FRONT)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _speller(known_text: bool) -> Callable[[Any], str]:
+    def spell(value: Any) -> str:
+        if isinstance(value, float):
+            # A spreadsheet would take -inf for a formula, but shows this as a number that overflowed.
+            return "-1e999" if value == -math.inf else repr(value)
+        if value is None:
+            return ""
+        if not isinstance(value, str):
+            text = json.dumps(value, ensure_ascii=False) if type(value) is not int else str(value)
+        elif _UNSAFE.search(value) or (not known_text and _looks_typed(value)):
+            text = f"'{value}"
+        else:
+            text = value
+        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+    return spell
+
+
+def _looks_typed(text: str) -> bool:
+    """Whether the text is also how a number, a boolean, a list or a dict is written."""
+    try:
+        json.loads(text) if text[0] in "[{" else float(text)
+    except (ValueError, RecursionError):
+        return text.lower() in ("true", "false")
+    return True
