@@ -17,7 +17,7 @@ CAPITAL_RATE = 0.12
 WEAR = np.array([1 / 8, 1 / 4])  # rates from state 1 to 2, and from 2 to 3
 RELATIVE_HAZARD = np.array([1.0, 10.0, 60.0])
 # An inspection leads to a service, a repair or an overhaul. A row for each state, a column for each type.
-MAINTENANCE_ODDS = np.array([[0.95, 0.05, 0.0], [0.3, 0.6, 0.1], [0.1, 0.3, 0.6]])
+MAINTENANCE_ODDS = np.array([[1.0, 0.0, 0.0], [0.7, 0.25, 0.05], [0.2, 0.4, 0.4]])
 STATE_AFTER = np.array([[0, 0, 0], [1, 0, 0], [2, 1, 0]])
 
 
@@ -32,9 +32,9 @@ class Kind:
 
 
 KINDS = {
-    "transformer": Kind(0.015, 15.0, (2.0, 12.0, 72.0), (1.0, 8.0, 40.0), 250.0, 900.0),
-    "breaker": Kind(0.006, 4.0, (1.0, 6.0, 24.0), (0.3, 2.0, 10.0), 60.0, 120.0),
-    "bus": Kind(0.001, 2.0, (1.0, 4.0, 12.0), (0.1, 1.0, 4.0), 40.0, 60.0),
+    "transformer": Kind(0.015, 15.0, (2.0, 12.0, 72.0), (1.5, 25.0, 80.0), 200.0, 900.0),
+    "breaker": Kind(0.006, 4.0, (1.0, 6.0, 24.0), (0.4, 5.0, 15.0), 50.0, 120.0),
+    "bus": Kind(0.001, 2.0, (1.0, 4.0, 12.0), (0.1, 1.5, 5.0), 40.0, 60.0),
 }
 
 # Each load point is its MW, then every path that can supply it.
@@ -53,19 +53,23 @@ CONFIGURATIONS = {
 }
 
 
-def steady_state(kind: Kind, hazard: np.ndarray, inspections: np.ndarray) -> np.ndarray:
-    """The Markov chain's probabilities: 3 working states, 3 × 3 under maintenance, and failed."""
-    working, maintained, failed = np.arange(3), np.arange(3, 12).reshape(3, 3), 12
-    Q = np.zeros((13, 13))
-    Q[working[:-1], working[1:]] = WEAR
-    Q[working, failed] = hazard
-    Q[working[:, None], maintained] = inspections[:, None] * MAINTENANCE_ODDS
-    Q[maintained, STATE_AFTER] = HOURS / np.array(kind.maintenance_hours)
-    Q[failed, 0] = HOURS / kind.outage_hours
+def steady_state(kind: Kind, hazard: np.ndarray, inspections: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """The Markov chain's probabilities: working[state, last seen], under maintenance, and failed.
+
+    The crew knows only the state in which it last saw the component, so that sets the inspection rate.
+    """
+    working, maintained, failed = np.arange(9).reshape(3, 3), np.arange(9, 18).reshape(3, 3), 18
+    Q = np.zeros((19, 19))
+    Q[working[:-1], working[1:]] = WEAR[:, None]
+    Q[working, failed] = hazard[:, None]
+    Q[working[:, :, None], maintained[:, None, :]] = inspections[:, None] * MAINTENANCE_ODDS[:, None, :]
+    Q[maintained, working[STATE_AFTER, STATE_AFTER]] = HOURS / np.array(kind.maintenance_hours)
+    Q[failed, working[0, 0]] = HOURS / kind.outage_hours
     Q -= np.diag(Q.sum(axis=1))
     # p Q = 0 has one equation too many; the sum of p, which is 1, takes the place of the first.
     Q[:, 0] = 1.0
-    return np.linalg.solve(Q.T, np.eye(13)[0])
+    p = np.linalg.solve(Q.T, np.eye(19)[0])
+    return p[working], p[maintained].sum(), p[failed]
 
 
 @cache
@@ -73,7 +77,8 @@ def hazard_of(kind: Kind) -> np.ndarray:
     """Each state's failure rate, scaled so that yearly inspection gives the typical rate."""
     hazard = kind.typical_failure_rate * RELATIVE_HAZARD
     for _ in range(30):
-        hazard *= kind.typical_failure_rate / (steady_state(kind, hazard, np.ones(3))[:3] @ hazard)
+        working, _, _ = steady_state(kind, hazard, np.ones(3))
+        hazard *= kind.typical_failure_rate / (hazard @ working).sum()
     return hazard
 
 
@@ -91,18 +96,18 @@ def minimal_cut_sets(*paths: str) -> list[tuple[str, ...]]:
 
 
 def substation(x: dict[str, float], configuration: str) -> dict[str, float]:
-    """x["breaker2_3"] is how often breaker2 is inspected while in state 3."""
+    """x["breaker2_3"] is how often breaker2 is inspected after it was last seen in state 3."""
     loads = CONFIGURATIONS[configuration]
     maintenance = repair = capital = 0.0
     planned, out = {}, {}
     for name in sorted({name for _, *paths in loads for path in paths for name in path.split()}):
         kind = KINDS[name.rstrip("0123456789")]
         hazard, inspections = hazard_of(kind), np.array([x[f"{name}_{state}"] for state in (1, 2, 3)])
-        p = steady_state(kind, hazard, inspections)
-        maintenance += (p[:3] * inspections) @ MAINTENANCE_ODDS @ kind.maintenance_costs  # (6)
-        repair += kind.failure_cost * (p[:3] @ hazard)  # (7)
+        working, planned[name], failed = steady_state(kind, hazard, inspections)
+        maintenance += working @ inspections @ MAINTENANCE_ODDS @ kind.maintenance_costs  # (6)
+        repair += kind.failure_cost * (hazard @ working).sum()  # (7)
         capital += kind.capital
-        planned[name], out[name] = p[3:12].sum(), p[3:].sum()
+        out[name] = planned[name] + failed
 
     # (9): a cut's frequency times its duration is its probability times a year. Planned work alone
     # loses no load, so at least one of the cut's components must have failed.
