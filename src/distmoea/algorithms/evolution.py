@@ -1,0 +1,94 @@
+"""An algorithm as a choice of parts, and how options choose them."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import PositiveInt, model_validator
+
+from distmoea.algorithms.base import Algorithm, Evaluated, Search, Task
+from distmoea.algorithms.doe import DOE
+from distmoea.algorithms.parts import Part, Survival, Variation
+from distmoea.algorithms.population import PopulationSearch
+from distmoea.model.errors import InputError, suggest
+from distmoea.model.options import validate
+
+_ROLES: dict[str, type[Part]] = {"variation": Variation, "survival": Survival, "doe": DOE}
+
+
+class Evolution(Algorithm):
+    """Breeds children from a population, and keeps the best of both.
+
+    A part is given as an object, as its kind, or as a table of options with `kind` if that changes.
+    A part's option may also stand by itself.
+    """
+
+    variation: Variation
+    survival: Survival
+    doe: DOE | None = None
+    batch: PositiveInt | None = None
+    """How many children a steady state breeds at a time. By default a tenth of the population."""
+
+    def pool(self, members: Evaluated, children: Evaluated, task: Task) -> Evaluated:
+        """Who competes for the places in a full population."""
+        return members.join(children)
+
+    def start(self, task: Task) -> Search:
+        if task.population > (most := self.survival.max_population):
+            raise InputError(
+                f"population: {self.survival.kind} survival takes at most {most:,}, not {task.population:,}"
+            )
+        batch = min(self.batch or max(task.population // 10, 1), task.population)
+        return PopulationSearch(task, self.variation, self.survival, self.doe, self.pool, batch)
+
+    def describe(self) -> dict[str, Any]:
+        described = super().describe()
+        for role in _ROLES:
+            if part := getattr(self, role):
+                described[role] = {"kind": part.kind, **described[role]}
+        return described
+
+    @model_validator(mode="before")
+    @classmethod
+    def _build_parts(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        options, known = dict(data), list(cls.model_fields)
+        for role in _ROLES:
+            default = cls.model_fields[role].default
+            options[role] = part = _part(role, options.get(role, default), default)
+            if isinstance(part, Part):
+                names = type(part).model_fields
+                known += names
+                if loose := {key: options.pop(key) for key in names if key in options and key not in _ROLES}:
+                    options[role] = validate(type(part), dict(part) | loose)
+        for key in options:
+            if key not in known:
+                raise ValueError(f"{cls.name} has no option {key!r}; {suggest(str(key), known)}")
+        return options
+
+
+def _part(role: str, given: Any, default: Any) -> Any:
+    if role == "doe" and isinstance(given, bool):
+        given = {} if given else None
+    if role == "doe" and isinstance(given, str):
+        given = {"model": given}
+    if isinstance(given, str):
+        given = {"kind": given}
+    if not isinstance(given, Mapping):
+        return given
+    options, kinds = dict(given), _kinds(_ROLES[role])
+    kind = str(options.pop("kind", default.kind if isinstance(default, Part) else role))
+    if kind.lower() not in kinds:
+        raise ValueError(f"{role}: unknown kind {kind!r}; {suggest(kind, kinds)}")
+    chosen = kinds[kind.lower()]
+    # An algorithm's own part keeps the paper's values for the options that are not given.
+    return validate(chosen, dict(default) | options if type(default) is chosen else options, role)
+
+
+def _kinds(base: type[Part]) -> dict[str, type[Part]]:
+    """The parts of one role that are defined so far, the user's included."""
+    kinds = {} if inspect.isabstract(base) else {base.kind.lower(): base}
+    for subclass in base.__subclasses__():
+        kinds |= _kinds(subclass)
+    return kinds
