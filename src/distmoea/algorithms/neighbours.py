@@ -18,9 +18,9 @@ def coordinates(designs: Evaluated, space: str, task: Task) -> Floats:
     return np.hstack([designs.U[:, ~task.unordered], *choices])
 
 
-def nearest(points: Floats, among: Floats, k: int = 1) -> tuple[Floats, Ints]:
+def nearest(points: Floats, among: Floats, k: int = 1, norm: int = 2) -> tuple[Floats, Ints]:
     """For each point, the distance to its k-th nearest in `among`, and that one's row."""
     from scipy.spatial import KDTree
 
-    distance, row = KDTree(among).query(points, [k])
+    distance, row = KDTree(among).query(points, [k], p=norm)
     return distance[:, 0], row[:, 0]
