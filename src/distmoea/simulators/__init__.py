@@ -1,0 +1,1 @@
+"""Runs an external program on a design: templates in, parsed outputs back."""
