@@ -1,13 +1,11 @@
 """CDE (Li, Zheng, Zhou and Lv): differential evolution in which a trial meets its nearest neighbour."""
 
-from typing import Literal
-
 import numpy as np
 
 from distmoea.algorithms.base import Evaluated, Task
 from distmoea.algorithms.differential import DERand
 from distmoea.algorithms.evolution import Evolution
-from distmoea.algorithms.neighbours import coordinates, nearest
+from distmoea.algorithms.neighbours import Where, coordinates, nearest
 from distmoea.algorithms.parts import Survival, Variation
 from distmoea.algorithms.ranking import dominates
 from distmoea.algorithms.survival import Pruning
@@ -18,7 +16,7 @@ class CDE(Evolution):
 
     variation: Variation = DERand()
     survival: Survival = Pruning(overlaps_first=False)
-    space: Literal["objective", "decision"] = "objective"
+    space: Where = "objective"
     """Where a trial's nearest neighbour is sought."""
 
     def pool(self, members: Evaluated, children: Evaluated, task: Task) -> Evaluated:

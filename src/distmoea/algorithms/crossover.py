@@ -9,8 +9,9 @@ from distmoea.algorithms.base import Task
 from distmoea.algorithms.mutation import mutate, some_entries
 from distmoea.algorithms.parts import Parents, Probability, Variation
 from distmoea.model.arrays import Floats
+from distmoea.model.settings import Number, Whole
 
-Eta = Annotated[float, Field(ge=0, le=1000)]
+Eta = Annotated[Number, Field(ge=0, le=1000)]
 
 
 def _pairs(parents: Parents, count: int) -> Floats:
@@ -68,7 +69,7 @@ class Bits(Variation):
 
     kind = "bits"
 
-    bits: Annotated[int, Field(ge=2, le=50)] = 30
+    bits: Annotated[Whole, Field(ge=2, le=50)] = 30
     """For each real variable."""
     crossover_probability: Probability = 0.8
     mutation_probability: Probability = 0.01

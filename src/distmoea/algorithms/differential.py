@@ -10,8 +10,9 @@ from distmoea.algorithms.base import Task
 from distmoea.algorithms.mutation import mutate, some_entries
 from distmoea.algorithms.parts import Parents, Probability, Share, Variation, in_turn
 from distmoea.model.arrays import Floats, Ints
+from distmoea.model.settings import AnyCase, Number
 
-Factor = Annotated[float, Field(gt=0, le=2)]
+Factor = Annotated[Number, Field(gt=0, le=2)]
 
 
 class _Differential(Variation):
@@ -19,7 +20,7 @@ class _Differential(Variation):
     """Scales the difference."""
     CR: Probability
     """The chance that a variable comes from the mutant. One always does."""
-    bounds: Literal["clip", "midpoint", "wrap"] = "clip"
+    bounds: Annotated[Literal["clip", "midpoint", "wrap"], AnyCase] = "clip"
     """What passes a bound goes to it, halfway from the target to it, or in from the opposite bound."""
 
     def _trials(self, target: Floats, base: Floats, plus: Floats, minus: Floats, task: Task) -> Floats:
@@ -33,10 +34,11 @@ class _Differential(Variation):
         forced = np.arange(count) * n + rng.integers(n, size=count)
         crossed.put(forced, True)
         trials = self._within_bounds(np.where(crossed, mutant, target), target)
-        # Differences cannot bring back a level that the population has lost, nor move one that is all alike.
+        # Differences cannot bring back a level that the population has lost, and a population that is
+        # tiny or all alike has too few of them.
         if task.levels.any():
             mutate(trials, some_entries(trials, (task.levels > 0) / (2 * n), rng), task)
-        if (stuck := (plus == minus).all(axis=1)).any():
+        if (stuck := (plus == minus).all(axis=1) | (task.population < 4)).any():
             mutate(trials, forced[stuck], task)
         return trials
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from distmoea.algorithms.base import Evaluated, Task
 from distmoea.algorithms.parts import Part, Share
 from distmoea.algorithms.ranking import scaled
 from distmoea.model.arrays import Floats, Ints
+from distmoea.model.settings import AnyCase
 
 # The cost of breaking a modelled constraint by its whole range, in ranges of the objective.
 _PENALTY = 1e3
@@ -22,7 +23,7 @@ class DOE(Part):
 
     share: Share = 0.5
     """The share of the population that the models are fitted to."""
-    model: Literal["linear", "quadratic"] = "linear"
+    model: Annotated[Literal["linear", "quadratic"], AnyCase] = "linear"
     """A quadratic model has interactions too where the sample is large enough to fit them."""
 
     def propose(self, members: Evaluated, task: Task) -> Floats:

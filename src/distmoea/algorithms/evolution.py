@@ -2,9 +2,9 @@
 
 import inspect
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import PositiveInt, model_validator
+from pydantic import Field, model_validator
 
 from distmoea.algorithms.base import Algorithm, Evaluated, Search, Task
 from distmoea.algorithms.doe import DOE
@@ -12,6 +12,7 @@ from distmoea.algorithms.parts import Part, Survival, Variation
 from distmoea.algorithms.population import PopulationSearch
 from distmoea.model.errors import InputError, suggest
 from distmoea.model.options import validate
+from distmoea.model.settings import RunOptions, Whole
 
 _ROLES: dict[str, type[Part]] = {"variation": Variation, "survival": Survival, "doe": DOE}
 
@@ -26,7 +27,7 @@ class Evolution(Algorithm):
     variation: Variation
     survival: Survival
     doe: DOE | None = None
-    batch: PositiveInt | None = None
+    batch: Annotated[Whole, Field(ge=1)] | None = None
     """How many children a steady state breeds at a time. By default a tenth of the population."""
 
     def pool(self, members: Evaluated, children: Evaluated, task: Task) -> Evaluated:
@@ -63,6 +64,8 @@ class Evolution(Algorithm):
                 if loose := {key: options.pop(key) for key in names if key in options and key not in _ROLES}:
                     options[role] = validate(type(part), dict(part) | loose)
         for key in options:
+            if key in RunOptions.model_fields:
+                raise ValueError(f"{key} belongs in [run], or among the arguments of optimize")
             if key not in known:
                 raise ValueError(f"{cls.name} has no option {key!r}; {suggest(str(key), known)}")
         return options

@@ -1,17 +1,22 @@
 """Distances between designs."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 
 from distmoea.algorithms.base import Evaluated, Task
 from distmoea.algorithms.ranking import scaled
 from distmoea.model.arrays import Floats, Ints
+from distmoea.model.settings import AnyCase
+
+Where = Annotated[Literal["objective", "decision"], AnyCase]
 
 # The limit for a survival that compares every pair of designs: some 1 GB at this size.
 PAIRWISE_POPULATION = 5_000
 
 
-def coordinates(designs: Evaluated, space: str, task: Task) -> Floats:
-    """Points in "objective" or "decision" space, free of units. Any two values of a choice are 1 apart."""
+def coordinates(designs: Evaluated, space: Where, task: Task) -> Floats:
+    """Points in that space, free of units. Any two values of a choice are 1 apart."""
     if space == "objective":
         return scaled(designs.F)
     choices = [(column[:, None] == np.unique(column)) / np.sqrt(2) for column in designs.U.T[task.unordered]]

@@ -1,17 +1,18 @@
 """NRSGA: one fitness from a design's front, its rank and the distance to its nearest neighbour."""
 
-from typing import Literal
+from typing import Annotated
 
 import numpy as np
-from pydantic import PositiveFloat
+from pydantic import Field
 
 from distmoea.algorithms.base import Evaluated, Task
 from distmoea.algorithms.crossover import SBX
 from distmoea.algorithms.evolution import Evolution
-from distmoea.algorithms.neighbours import PAIRWISE_POPULATION, coordinates, nearest
+from distmoea.algorithms.neighbours import PAIRWISE_POPULATION, Where, coordinates, nearest
 from distmoea.algorithms.parts import Survival, Variation
 from distmoea.algorithms.ranking import dominance, fronts
 from distmoea.model.arrays import Floats, Ints
+from distmoea.model.settings import Number
 
 # Stands for the zero distance between duplicates.
 _TOUCHING = 1e-9
@@ -23,9 +24,9 @@ class RankFitness(Survival):
     kind = "rank-fitness"
     max_population = PAIRWISE_POPULATION
 
-    epsilon: PositiveFloat = 0.5
+    epsilon: Annotated[Number, Field(gt=0)] = 0.5
     """How far a front's base lies under the least fitness of the front before."""
-    space: Literal["objective", "decision"] = "objective"
+    space: Where = "objective"
     """Where the distance to the nearest neighbour is measured."""
 
     def survive(self, pool: Evaluated, task: Task) -> tuple[Ints, Floats]:

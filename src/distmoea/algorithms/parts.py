@@ -12,9 +12,10 @@ from distmoea.algorithms.base import Evaluated, Task
 from distmoea.model.arrays import Floats, Ints
 from distmoea.model.limits import MAX_POPULATION
 from distmoea.model.options import Options
+from distmoea.model.settings import Number
 
-Probability = Annotated[float, Field(ge=0, le=1)]
-Share = Annotated[float, Field(gt=0, le=1)]
+Probability = Annotated[Number, Field(ge=0, le=1)]
+Share = Annotated[Number, Field(gt=0, le=1)]
 
 
 class Part(Options):
@@ -43,7 +44,7 @@ class Variation(Part, ABC):
 
     @abstractmethod
     def breed(self, parents: Parents, count: int, task: Task) -> Floats:
-        """`count` designs in the unit cube, a row each."""
+        """`count` designs, a row each. What lies outside the unit cube is clipped."""
 
 
 class Survival(Part, ABC):

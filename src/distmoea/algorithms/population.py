@@ -39,7 +39,7 @@ class PopulationSearch(Search):
         # Made, and not yet asked for.
         self._ready = Proposals(self._members.U, [])
         self._unsampled = max(task.population - task.seeded, 0)
-        # How many were told: in all, at the last survival, and at the last injection.
+        # How many were told: in all, at the last survival, and at the last injection with its own points.
         self._told = self._settled = self._injected = 0
 
     def ask(self, count: int) -> Proposals:
@@ -78,15 +78,16 @@ class PopulationSearch(Search):
             self._add(task.sample(wanted - len(self._ready.U)), SAMPLING)
             return
         if self._doe and self._told - self._injected >= task.population:
-            self._injected = self._told
-            self._add(self._doe.propose(self._members, task), self._doe.kind)
+            optima = self._doe.propose(self._members, task)
+            self._add(optima, self._doe.kind)
+            self._injected = self._told + len(optima)
         if (missing := wanted - len(self._ready.U)) > 0:
             fitness = self._fitness
             parents = Parents(self._members.U, fitness, lambda n: self._survival.mate(fitness, n, task.rng))
             children, shape = self._variation.breed(parents, missing, task), (missing, task.n_variables)
             if np.shape(children) != shape or not np.isfinite(children).all():
                 raise InputError(f"{self._variation.kind}.breed must return finite numbers of shape {shape}")
-            self._add(children, self._variation.kind)
+            self._add(np.minimum(np.maximum(children, 0.0), 1.0), self._variation.kind)
 
     def _add(self, U: Floats, operator: str) -> None:
         ready = self._ready
