@@ -1,0 +1,55 @@
+"""The evaluated designs that the search remembers: a bounded number, whatever the history's length."""
+
+import numpy as np
+
+from distmoea.algorithms.auto.inputs import Encoding, squared_distances
+from distmoea.algorithms.auto.rays import Frame, draw_rays, leaders
+from distmoea.algorithms.base import Evaluated
+from distmoea.model.arrays import Bools, Floats, Ints
+from distmoea.model.pareto import non_dominated
+
+CAPACITY = 1600
+_BEST, _RECENT, _OLD = 700, 400, 200
+
+
+class Standing:
+    """How a set of designs stands: those that were solved, their frame, and their feasible front."""
+
+    def __init__(self, designs: Evaluated) -> None:
+        """At least one of `designs` did not fail."""
+        self.solved = solved = designs[np.isfinite(designs.violation)]
+        self.frame = Frame(solved.F, solved.violation)
+        feasible = solved.F[solved.violation == 0]
+        self.front = feasible[non_dominated(feasible)]
+
+    def best(self, rays: Floats) -> Evaluated:
+        """A different design for each ray, as far as there are any."""
+        return self.solved[leaders(self.frame.reach(self.solved.F, rays), self.solved.violation)]
+
+    def covered(self, rays: Floats) -> Floats:
+        """How far the front reaches along each ray."""
+        return np.asarray(self.frame.reach(self.front, rays).max(axis=0, initial=0))
+
+
+def select(designs: Evaluated, count: int, offset: float = 0.0) -> Ints:
+    """The ids of the best `count` designs, spread over the front. Failed ones are left out."""
+    if not np.isfinite(designs.violation).any():
+        return designs.ids[:0]
+    return Standing(designs).best(draw_rays(designs.F.shape[1], min(count, CAPACITY), offset)[:count]).ids
+
+
+def thin(designs: Evaluated, rng: np.random.Generator) -> Evaluated:
+    """Keeps the best designs, the latest, and a few of the others for the models' wider view."""
+    keep: Bools = np.isin(designs.ids, select(designs, _BEST, rng.random()))
+    keep[-_RECENT:] = True
+    keep[rng.permutation(np.flatnonzero(~keep))[:_OLD]] = True
+    return designs[keep]
+
+
+def by_relevance(designs: Evaluated, parents: Floats, encoding: Encoding, rng: np.random.Generator) -> Ints:
+    """The rows, nearest to a parent first. The order is blurred, so that models also see farther ones."""
+    squares = squared_distances(encoding(designs.U), encoding(parents)).min(axis=1)
+    return np.argsort(squares * np.exp(BLUR * rng.standard_normal(len(designs))), kind="stable")
+
+
+BLUR = 1.0

@@ -1,0 +1,91 @@
+"""Ways to make new designs from good ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from distmoea.algorithms.auto.inputs import squared_distances
+from distmoea.algorithms.auto.surrogate import Surrogate
+from distmoea.algorithms.base import Task
+from distmoea.algorithms.crossover import SBX
+from distmoea.algorithms.differential import DERand
+from distmoea.algorithms.mutation import mutate
+from distmoea.algorithms.parts import Parents, Variation
+from distmoea.model.arrays import Floats
+
+Move = Callable[[Floats, int, Task], Floats]
+
+
+def _bred(variation: Variation) -> Move:
+    def move(U: Floats, count: int, task: Task) -> Floats:
+        parents = Parents(U, np.zeros(len(U)), lambda size: task.rng.integers(len(U), size=size))
+        return variation.breed(parents, count, task)
+
+    return move
+
+
+def _log_uniform(low: float, high: float, count: int, task: Task) -> Floats:
+    return np.exp(task.rng.uniform(np.log(low), np.log(high), (count, 1)))
+
+
+def nudge(U: Floats, count: int, task: Task) -> Floats:
+    """Moves one variable or a few, by steps of any size. That suits separable problems with many optima."""
+    rng, n = task.rng, task.n_variables
+    children = U[rng.integers(len(U), size=count)]
+    moved = rng.random((count, n)) < (_log_uniform(1, 1 + min(n, 20), count, task) - 1) ** 2 / (20 * n)
+    moved[np.arange(count), rng.integers(n, size=count)] = True
+    steps = _log_uniform(0.005, 0.5, count, task) * rng.standard_normal((count, n))
+    mutate(children, np.flatnonzero(moved & (task.levels > 0)), task, eta=10)
+    return children + steps * (moved & (task.levels == 0))
+
+
+PLAIN: dict[str, Move] = {
+    "sbx": _bred(SBX(crossover_probability=1, crossover_eta=15)),
+    "de": _bred(DERand(F=0.5, CR=0.9, mutation_probability=0)),
+    "nudge": nudge,
+}
+
+
+def descend(U: Floats, task: Task, surrogate: Surrogate) -> Floats:
+    """For each design, the shortest step that improves some objectives and meets the constraints.
+
+    The models are linearised, and an active-set iteration solves all the small quadratic programmes at once.
+    """
+    rng, m, count = task.rng, task.n_objectives, len(U)
+    slopes, excess = surrogate.linearise(U)
+    # Half of the steps leave the integers alone, so that rounding does not spoil them.
+    slopes *= ((task.levels == 0) | (rng.random((count, 1)) < 0.5))[:, None]
+    norms = np.linalg.norm(slopes, axis=2) + 1e-12
+    slopes /= norms[:, :, None]
+    radius = _log_uniform(0.002, 0.3, count, task) * np.sqrt(task.n_variables)
+    # An objective is asked to fall, or is allowed to rise, which moves the design along the front.
+    wish = rng.uniform(-0.5, 1, (count, m))
+    wish[np.arange(count), rng.integers(m, size=count)] = rng.uniform(0.2, 1, count)
+    need = np.hstack([radius * wish / 2, excess / norms[:, m:]])
+    # Where wishes conflict, the objectives give way to the constraints.
+    slack = np.diag(np.where(np.arange(need.shape[1]) < m, 0.03, 1e-6))
+    active, step, free = need > 0, np.zeros_like(U), np.ones(U.shape, dtype=bool)
+    for _ in range(5):
+        A = slopes * active[:, :, None] * free[:, None]
+        wanted = (need + np.einsum("ijk,ik->ij", slopes, step * ~free)) * active
+        force = np.linalg.solve(A @ A.transpose(0, 2, 1) + slack, wanted[:, :, None])[:, :, 0]
+        unbounded = np.where(free, -np.einsum("ij,ijk->ik", force, A), step)
+        step = np.clip(unbounded, -U, 1 - U)
+        free &= step == unbounded
+        active = np.where(active, force > 0, need + np.einsum("ijk,ik->ij", slopes, step) > 0)
+    length = np.linalg.norm(step, axis=1, keepdims=True) + 1e-12
+    limit = np.maximum(2 * radius, 2 * need.max(axis=1, keepdims=True))
+    return np.asarray(U + step * np.minimum(limit / length, 1))
+
+
+def admit(children: Floats, parents: Floats, task: Task) -> Floats:
+    """The children that are worth a forecast. One that breaks a rule is first drawn back to a parent."""
+    children = task.snap(children)
+    refused = ~task.allowed(children)
+    if refused.sum() > len(children) // 4:
+        anchors = parents[squared_distances(children, parents).argmin(axis=1)]
+        for _ in range(3):
+            rows = np.flatnonzero(refused)
+            children[rows] = task.snap((2 * anchors[rows] + children[rows]) / 3)
+            refused[rows] = ~task.allowed(children[rows])
+    return children[~refused]

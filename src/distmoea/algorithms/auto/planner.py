@@ -1,0 +1,95 @@
+"""One round of planning: search on the models, then pick a batch by predicted gain."""
+
+import numpy as np
+
+from distmoea.algorithms.auto.archive import Standing
+from distmoea.algorithms.auto.inputs import squared_distances
+from distmoea.algorithms.auto.moves import PLAIN, admit, descend
+from distmoea.algorithms.auto.rays import Frame, leaders
+from distmoea.algorithms.auto.surrogate import Forecast, Surrogate
+from distmoea.algorithms.base import Task
+from distmoea.model.arrays import Floats
+
+# "model" and "explore" take the end of the search on the models, by what is expected and by what is
+# hoped for. "screened" takes its first generation, which stays near evaluated designs.
+MODELLED = ("model", "explore", "screened")
+_GENERATIONS = 5
+
+
+def _offspring(parents: Floats, count: int, task: Task, surrogate: Surrogate, extra: Floats) -> Forecast:
+    share = count // 4
+    children = [move(parents, share, task) for move in PLAIN.values()]
+    children.append(descend(parents[task.rng.integers(len(parents), size=share)], task, surrogate))
+    return surrogate.forecast(admit(np.vstack([*children, extra]), parents, task))
+
+
+def _survivors(pool: Forecast, frame: Frame, rays: Floats, hopeful: int) -> Forecast:
+    """The first `hopeful` rays go by what is hoped for."""
+    parts = enumerate((rays[hopeful:], rays[:hopeful]))
+    rows = [leaders(frame.reach(pool.F[layer], part), pool.violation[layer]) for layer, part in parts]
+    return pool[np.unique(np.concatenate(rows))]
+
+
+class _Shortlist:
+    """Candidates and their gains, which shrink as the front is believed to grow."""
+
+    def __init__(self, pool: Forecast, layer: int, frame: Frame, rays: Floats) -> None:
+        self.pool, self.violation = pool, pool.violation[layer]
+        self.reach = frame.reach(pool.F[layer], rays).T.copy()
+        self.open = np.ones(len(pool.U), dtype=bool)
+        self._chance = np.sqrt(pool.chance) if layer else pool.chance
+        self._covered = np.full(len(rays), np.inf, dtype=np.float32)
+        self._gains = np.zeros(len(pool.U))
+
+    def best(self, covered: Floats) -> tuple[int, bool]:
+        """The best open row, and whether it gains. If none does, the one that comes nearest."""
+        changed = np.flatnonzero(covered != self._covered)
+        reach = self.reach[changed]
+        for level, sign in ((covered, 1), (self._covered, -1)):
+            self._gains += sign * np.maximum(reach - level[changed, None], 0).sum(axis=0, dtype=float)
+        self._covered = covered.copy()
+        worth = self._gains * self._chance * self.open
+        if worth.max() > 1e-7:
+            return int(worth.argmax()), True
+        nearness = (self.reach[::8] / (covered[::8, None] + 1e-9)).max(axis=0)
+        return int(np.lexsort((-nearness, self.violation, ~self.open))[0]), False
+
+
+def plan(
+    sources: list[str], parents: Floats, rays: Floats, standing: Standing, surrogate: Surrogate, task: Task
+) -> list[Floats | None]:
+    """A design from each of `sources`, which are among MODELLED, or None where it has no more."""
+    rng, frame = task.rng, standing.frame
+    count = min(100 + 2 * len(sources), 600)
+    guides = rays[rng.permutation(len(rays))[: count // 3]]
+    hopeful = int(len(guides) * (0.15 + 0.7 * sources.count("explore") / len(sources)))
+    first = _offspring(parents, count, task, surrogate, parents[:0])
+    last = first.join(surrogate.forecast(admit(rng.random((count // 5, task.n_variables)), parents, task)))
+    if not len(last.U):
+        return [None] * len(sources)
+    for _ in range(_GENERATIONS):
+        last = _survivors(last, frame, guides, hopeful)
+        last = last.join(_offspring(last.U, count, task, surrogate, parents[:0]))
+
+    # Designs in flight, and each pick, are believed to turn out as expected.
+    covered, taken = standing.covered(rays), task.pending()[-1000:]
+    flying = surrogate.forecast(taken)
+    covered = np.maximum(covered, frame.reach(flying.F[0, flying.chance > 0.5], rays).max(axis=0, initial=0))
+    pools = {"model": (last, 0), "explore": (last, 1), "screened": (first, 0)}
+    lists = {name: _Shortlist(*pools[name], frame, rays) for name in MODELLED if name in sources}
+    picks: list[Floats | None] = []
+    for name in sources:
+        shortlist = lists[name]
+        if not shortlist.open.any():
+            picks.append(None)
+            continue
+        row, gains = shortlist.best(covered)
+        U = shortlist.pool.U[row]
+        picks.append(U)
+        if shortlist.pool.chance[row] > 0.2:
+            covered = np.maximum(covered, shortlist.reach[:, row])
+        # Designs much nearer to a pick than to anything evaluated would teach nothing more.
+        room = 1e-12 if gains else squared_distances(U[None], parents).min() / 4 + 1e-12
+        for other in lists.values():
+            other.open &= ((other.pool.U - U) ** 2).sum(axis=1) > room
+    return picks
