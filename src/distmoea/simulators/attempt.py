@@ -1,0 +1,186 @@
+"""One attempt at one design: fill the directory, run the commands, judge them and read the outputs."""
+
+import os
+import textwrap
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from distmoea.model.context import Context
+from distmoea.model.errors import EvaluationError, EvaluationTimeout
+from distmoea.simulators import files, patterns, process, programs
+from distmoea.simulators.options import MarkOptions
+from distmoea.simulators.outputs import STDERR, STDOUT, Reading, describe, matching, reading
+from distmoea.simulators.plan import ENVIRON, Plan
+from distmoea.simulators.protocols import Dakota
+from distmoea.simulators.source import Source, tail
+from distmoea.simulators.templates import names_for
+
+_THREADS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS")
+_THREADS_TOO = ("NUMEXPR_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "JULIA_NUM_THREADS")
+
+
+class Attempt:
+    """`commands`, `endings` and `readings` tell how far it got. A `temporary` directory goes in a crash."""
+
+    def __init__(
+        self, plan: Plan, x: Mapping[str, Any], context: Context, directory: Path, temporary: bool = False
+    ) -> None:
+        self.plan, self.context, self.directory, self._temporary = plan, context, directory, temporary
+        self.x = {name: value.item() if isinstance(value, np.generic) else value for name, value in x.items()}
+        self._cpus = max(1, int(context.cpus))
+        self._names = names_for(
+            self.x,
+            id=context.id,
+            attempt=context.attempt,
+            seed=context.seed,
+            cpus=self._cpus,
+            directory=str(directory),
+        )
+        self.commands: list[list[str]] = []
+        self.endings: list[process.Ending] = []
+        self.readings: dict[str, Reading] = {}
+        self._start = time.monotonic()
+        self._copied_results: dict[Path, int] = {}
+
+    def run(self) -> dict[str, Any]:
+        try:
+            self._fill()
+        except OSError as error:
+            raise EvaluationError(f"cannot prepare the directory: {error}") from None
+        try:
+            self._execute()
+            self._judge()
+            self._read()
+        except EvaluationError as error:
+            raise type(error)("\n".join([str(error), *self._evidence(str(error))])) from None
+        return {name: found.value for name, found in self.readings.items()}
+
+    def _fill(self) -> None:
+        plan, directory = self.plan, self.directory
+        for name, source in plan.copies.items():
+            files.copy(source, directory / name)
+        for name, source in plan.links.items():
+            files.make_room(directory / name).symlink_to(source)
+        # Results of an earlier run that came along with a folder or a pattern must not be read as this one's.
+        named = {files.beside(plan.folder, source) for source in _sources(plan.options.copies)}
+        for path in (path for name in plan.results for path in matching(directory, name)):
+            if plan.copies.get(name := str(path.relative_to(directory))) in named and name not in (
+                STDOUT,
+                STDERR,
+            ):
+                self._copied_results[path] = path.stat().st_mtime_ns  # The solver may need it, to update it.
+            elif path.is_file() and path.parent.resolve().is_relative_to(directory.resolve()):
+                path.unlink()
+        for name, template in plan.templates.items():
+            files.make_room(directory / name).write_bytes(template.render_bytes(self._names))
+            files.allow_use(directory / name)
+        if plan.protocol:
+            files.make_room(directory / plan.protocol.parameters)
+            plan.protocol.write(directory, self.x, self.context.id)
+
+    def _environment(self) -> dict[str, str]:
+        threads = dict.fromkeys(_THREADS + _THREADS_TOO, str(self._cpus))
+        environment = {"PATH": os.defpath, **os.environ, **threads, "PWD": str(self.directory)}
+        names = {**self._names, ENVIRON: environment}
+        environment |= {name: template.render(names) for name, template in self.plan.env.items()}
+        if isinstance(self.plan.protocol, Dakota):
+            environment |= self.plan.protocol.environment(self.plan.folder, environment["PATH"])
+        return environment
+
+    def _stdin(self, last: bool) -> Path | None:
+        if (name := self.plan.options.stdin) is None:
+            return None
+        for path in (self.directory / name, files.beside(self.plan.folder, name)):
+            if path.is_file():
+                return path
+        if last:
+            raise EvaluationError(f"stdin: no file {name} in the directory or beside the study")
+        return None
+
+    def _execute(self) -> None:
+        plan, limit, environment = self.plan, self.context.timeout, self._environment()
+        dakota = plan.protocol if isinstance(plan.protocol, Dakota) else None
+        accepted = plan.options.exit_codes or (range(256) if dakota else [0])
+        for step in plan.steps:
+            words = [word.render(self._names) for word in step]
+            if any("\0" in text for text in [*words, *environment.values()]):
+                raise EvaluationError("an argument or an environment variable holds a null character")
+            self.commands.append(words := dakota.arguments(words) if dakota else words)
+            arguments = programs.resolve(words, self.directory, plan.folder, environment["PATH"])
+            stdin = self._stdin(last=step is plan.steps[-1])
+            remaining = None if limit is None else limit - (time.monotonic() - self._start)
+            try:
+                scratch = self.directory if self._temporary else None
+                ending = process.run(arguments, self.directory, environment, stdin, remaining, scratch)
+            except OSError as error:
+                raise EvaluationError(f"cannot start {words[0]}: {error.strerror}") from None
+            if ending.timed_out:
+                raise EvaluationTimeout(f"{words[0]} was still running after {limit:g} s")
+            self.endings.append(ending)
+            if ending.status not in accepted:
+                raise EvaluationError(f"{words[0]} ended with {ending}")
+
+    def _search(self, mark: MarkOptions) -> str | None:
+        """Where the mark first stands, and its line."""
+        for name in [mark.file] if mark.file else [STDOUT, STDERR]:
+            for path in filter(Path.is_file, matching(self.directory, name)):
+                with reading(file := str(path.relative_to(self.directory))):
+                    if found := next(patterns.marks(Source(path), mark.regex), None):
+                        return f"{describe(file)}, line {found.line}: {found.quote.strip()}"
+        return None
+
+    def _judge(self) -> None:
+        for path, time_copied in self._copied_results.items():
+            if path.is_file() and path.stat().st_mtime_ns == time_copied:
+                name = path.relative_to(self.directory)
+                raise EvaluationError(f"{name} is as it was copied in: the command did not write it")
+        for mark in self.plan.options.fail_on:
+            if found := self._search(mark):
+                raise EvaluationError(f"'{mark.regex}' marks a failure, in {found}")
+        for mark in self.plan.options.expect:
+            if not self._search(mark):
+                raise EvaluationError(f"expected '{mark.regex}' in {mark.file or 'standard output or error'}")
+
+    def _read(self) -> None:
+        protocol = self.plan.protocol
+        # Where `outputs` gives all that the problem needs, the protocol may be there only for its parameters.
+        if protocol and (
+            protocol.responses or not self.plan.outputs.names or (self.directory / protocol.results).exists()
+        ):
+            self.readings.update(protocol.read(self.directory))
+        if faults := self.plan.outputs.read(self.directory, self.x, self.readings):
+            more = [f"and {len(faults) - 5} more outputs"] if len(faults) > 5 else []
+            raise EvaluationError("\n".join(faults[:5] + more))
+
+    def _evidence(self, reason: str) -> Iterator[str]:
+        """What follows the reason in a failure's record."""
+        if self.endings and len(self.endings) == len(self.commands) and str(self.endings[-1]) not in reason:
+            yield f"{self.commands[-1][0]} ended with {self.endings[-1]}"
+        yield from self.doubts()
+        for name in (STDERR, STDOUT):
+            if text := tail(self.directory / name):
+                yield f"end of {describe(name)}:\n{textwrap.indent(text, '  ')}"
+
+    def doubts(self) -> Iterator[str]:
+        """Likely mistakes in the command, which do not by themselves fail it."""
+        for words, ending in zip(self.commands, self.endings, strict=False):
+            if ending.left:
+                yield f"{words[0]} did not wait for {ending.left} of its processes, which were ended"
+            known = programs.programs_in(words, self.plan.folder)
+            for i, word in enumerate(words[1:], start=1):
+                if word in ("<", ">", ">>", "|", "&&", "2>&1"):
+                    yield f"{words[0]} was given {word!r} as an argument, since no shell is involved"
+                elif (
+                    i not in known
+                    and os.path.isfile(self.plan.folder / word)
+                    and not os.path.lexists(self.directory / word)
+                ):
+                    yield f"{word} is beside the study, but not in the directory; add it to copy or link"
+
+
+def _sources(entries: list[str] | Mapping[str, str]) -> list[str]:
+    return list(entries.values() if isinstance(entries, Mapping) else entries)
