@@ -35,17 +35,18 @@ class Encoding:
 
 def squared_distances(A: Floats, B: Floats) -> Floats:
     squares: Floats = (-2 * A) @ B.T
-    squares += np.einsum("ij,ij->i", A, A)[:, None]
-    squares += np.einsum("ij,ij->i", B, B)
+    squares += np.vecdot(A, A)[:, None]
+    squares += np.vecdot(B, B)
     return np.abs(squares, out=squares)
 
 
 @dataclass(frozen=True)
 class Points:
-    """Centred coordinates, and each trend's covariance with the training designs."""
+    """Centred coordinates, each trend's covariance with the training designs, and its variance."""
 
     Z: Floats
     trends: Floats
+    variances: Floats
 
 
 class Inputs:
@@ -58,25 +59,31 @@ class Inputs:
         self.spread = float(np.sqrt(variance.mean())) + 1e-9
         self._unit = np.sqrt(variance + 0.1 * self.spread**2)
         self._features = self._expand(Z - self._centre)
-        self.training, _ = self.at(U)
+        self.training = self.at(U)
 
     def _expand(self, Z: Floats) -> list[Floats]:
         z, norm = Z / self._unit, Z.shape[1] ** -0.5
         spline = np.sqrt((z - _KNOTS) ** 2 + _BEND) - np.sqrt(1 + _KNOTS**2)
-        return [norm * z, norm / 2 * (z * z - 1), norm * np.hstack(list(spline))]
+        return [
+            np.column_stack([norm * z, np.ones(len(z))]),
+            norm / 2 * (z * z - 1),
+            norm * np.hstack(list(spline)),
+        ]
 
-    def at(self, U: Floats) -> tuple[Points, Floats]:
-        """The designs' points, and each trend's variance there."""
-        Z = self.encoding(U) - self._centre
+    def coordinates(self, U: Floats) -> Floats:
+        return np.asarray(self.encoding(U) - self._centre)
+
+    def at(self, U: Floats) -> Points:
+        Z = self.coordinates(U)
         features = self._expand(Z)
         trends = np.empty((TRENDS, len(U), len(self._features[0])))
         for trend, new, old in zip(trends, features, self._features, strict=True):
             np.matmul(new, old.T, out=trend)
-        return Points(Z, trends), np.array([np.einsum("ij,ij->i", part, part) for part in features])
+        return Points(Z, trends, np.array([np.vecdot(part, part) for part in features]))
 
     def trend_slopes(self, Z: Floats, weights: Floats, alpha: Floats) -> Floats:
         """The gradient at Z of the weighted trends, for a model with the coefficients `alpha`."""
         z = Z / self._unit
         linear, square, spline = (w * (alpha @ part) for w, part in zip(weights, self._features, strict=True))
         bends = (z - _KNOTS) / np.sqrt((z - _KNOTS) ** 2 + _BEND) * spline.reshape(len(_KNOTS), 1, -1)
-        return np.asarray((linear + square * z + bends.sum(axis=0)) * Z.shape[1] ** -0.5 / self._unit)
+        return np.asarray((linear[:-1] + square * z + bends.sum(axis=0)) * Z.shape[1] ** -0.5 / self._unit)

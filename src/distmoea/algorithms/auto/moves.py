@@ -65,14 +65,14 @@ def descend(U: Floats, task: Task, surrogate: Surrogate) -> Floats:
     # Where wishes conflict, the objectives give way to the constraints.
     slack = np.diag(np.where(np.arange(need.shape[1]) < m, 0.03, 1e-6))
     active, step, free = need > 0, np.zeros_like(U), np.ones(U.shape, dtype=bool)
-    for _ in range(5):
+    for _ in range(4):
         A = slopes * active[:, :, None] * free[:, None]
-        wanted = (need + np.einsum("ijk,ik->ij", slopes, step * ~free)) * active
+        wanted = (need + np.vecdot(slopes, (step * ~free)[:, None])) * active
         force = np.linalg.solve(A @ A.transpose(0, 2, 1) + slack, wanted[:, :, None])[:, :, 0]
-        unbounded = np.where(free, -np.einsum("ij,ijk->ik", force, A), step)
-        step = np.clip(unbounded, -U, 1 - U)
+        unbounded = np.where(free, -(force[:, None] @ A)[:, 0], step)
+        step = np.minimum(np.maximum(unbounded, -U), 1 - U)
         free &= step == unbounded
-        active = np.where(active, force > 0, need + np.einsum("ijk,ik->ij", slopes, step) > 0)
+        active = np.where(active, force > 0, need + np.vecdot(slopes, step[:, None]) > 0)
     length = np.linalg.norm(step, axis=1, keepdims=True) + 1e-12
     limit = np.maximum(2 * radius, 2 * need.max(axis=1, keepdims=True))
     return np.asarray(U + step * np.minimum(limit / length, 1))

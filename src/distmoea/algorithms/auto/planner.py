@@ -13,14 +13,14 @@ from distmoea.model.arrays import Floats
 # "model" and "explore" take the end of the search on the models, by what is expected and by what is
 # hoped for. "screened" takes its first generation, which stays near evaluated designs.
 MODELLED = ("model", "explore", "screened")
-_GENERATIONS = 5
+_GENERATIONS = 3
 
 
-def _offspring(parents: Floats, count: int, task: Task, surrogate: Surrogate, extra: Floats) -> Forecast:
+def _offspring(parents: Floats, count: int, task: Task, surrogate: Surrogate) -> Forecast:
     share = count // 4
     children = [move(parents, share, task) for move in PLAIN.values()]
     children.append(descend(parents[task.rng.integers(len(parents), size=share)], task, surrogate))
-    return surrogate.forecast(admit(np.vstack([*children, extra]), parents, task))
+    return surrogate.forecast(admit(np.vstack(children), parents, task))
 
 
 def _survivors(pool: Forecast, frame: Frame, rays: Floats, hopeful: int) -> Forecast:
@@ -60,16 +60,16 @@ def plan(
 ) -> list[Floats | None]:
     """A design from each of `sources`, which are among MODELLED, or None where it has no more."""
     rng, frame = task.rng, standing.frame
-    count = min(100 + 2 * len(sources), 600)
+    count = min(100 + len(sources), 600)
     guides = rays[rng.permutation(len(rays))[: count // 3]]
     hopeful = int(len(guides) * (0.15 + 0.7 * sources.count("explore") / len(sources)))
-    first = _offspring(parents, count, task, surrogate, parents[:0])
+    first = _offspring(parents, count, task, surrogate)
     last = first.join(surrogate.forecast(admit(rng.random((count // 5, task.n_variables)), parents, task)))
     if not len(last.U):
         return [None] * len(sources)
     for _ in range(_GENERATIONS):
         last = _survivors(last, frame, guides, hopeful)
-        last = last.join(_offspring(last.U, count, task, surrogate, parents[:0]))
+        last = last.join(_offspring(last.U, count, task, surrogate))
 
     # Designs in flight, and each pick, are believed to turn out as expected.
     covered, taken = standing.covered(rays), task.pending()[-1000:]

@@ -5,7 +5,7 @@ spreads the cost of maximising the likelihood over the run.
 """
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from distmoea.algorithms.auto.inputs import TRENDS, Inputs, Points, squared_distances
 from distmoea.algorithms.auto.warps import Warps
@@ -44,24 +44,22 @@ class Process:
             self._variance = max(float(whitened @ whitened) / len(y), 1e-20)
             self._tune(tuning, inverse, decay)
 
-    def _matern(self, Z: Floats) -> tuple[Floats, Floats]:
-        """The kernel between Z and the training designs, and −2 times its derivative by the distance²."""
-        squares = squared_distances(Z * self._rates, self._scaled)
-        r = np.sqrt(squares)
-        fall = np.exp(-r)
-        r += 1
-        r *= fall
-        squares *= fall
-        squares /= 3
-        squares += r
-        r /= 3
-        return squares, r
+    def _distances(self, Z: Floats) -> tuple[Floats, Floats]:
+        """The scaled distances r from Z to the training designs, and exp(−r)."""
+        r = squared_distances(Z * self._rates, self._scaled)
+        np.sqrt(r, out=r)
+        fall = np.negative(r)
+        return r, np.exp(fall, out=fall)
 
-    def _covariance(self, points: Points) -> tuple[Floats, Floats]:
-        K, decay = self._matern(points.Z)
-        K += (self._weights @ points.trends.reshape(TRENDS, -1)).reshape(K.shape)
+    def _covariance(self, points: Points, r: Floats, fall: Floats) -> Floats:
+        # In place, because these arrays are where the time goes.
+        K = r * (1 / 3)
         K += 1
-        return K, decay
+        K *= r
+        K += 1
+        K *= fall
+        K += (self._weights @ points.trends.reshape(TRENDS, -1)).reshape(K.shape)
+        return K
 
     def _factorise(self, settings: Floats) -> Floats:
         inputs = self._inputs
@@ -70,7 +68,8 @@ class Process:
         self._rates = np.exp(-settings[inputs.encoding.variable]) / usual
         self._scaled = inputs.training.Z * self._rates
         self._weights = np.exp(settings[-_OTHERS:-1])
-        K, decay = self._covariance(inputs.training)
+        r, fall = self._distances(inputs.training.Z)
+        K = self._covariance(inputs.training, r, fall)
         diagonal = K.diagonal().copy()
         self._noise = np.exp(settings[-1]) + 1e-12 * diagonal.max()
         while True:
@@ -78,7 +77,7 @@ class Process:
             factor, singular = lapack.dpotrf(K.T, lower=True)
             if not singular:
                 self._root: Floats = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
-                return decay
+                return (r + 1) * fall
             self._noise *= 100
 
     def _tune(self, tuning: Floats, inverse: Floats, decay: Floats) -> None:
@@ -90,8 +89,8 @@ class Process:
         by_trend = self._weights * (self._inputs.training.trends.reshape(TRENDS, -1) @ W.ravel()) / 2
         by_noise = self._noise * W.trace() / 2
         W *= decay
-        by_column = W.sum(axis=1) @ (Z * Z) - np.einsum("ij,ij->j", Z, W @ Z)
-        by_length = np.bincount(self._inputs.encoding.variable, by_column)
+        by_column = W.sum(axis=1) @ (Z * Z) - np.vecdot(Z.T, (W @ Z).T)
+        by_length = np.bincount(self._inputs.encoding.variable, by_column / 3)
         # The prior keeps the lengths alike until the data tell them apart.
         by_length -= (lengths - lengths.mean()) / 1.5 + lengths.mean() / (2 * len(lengths))
         by_others = np.append(by_trend, by_noise) - (settings[-_OTHERS:] - _START) / 30
@@ -101,19 +100,21 @@ class Process:
         np.clip(lengths, -5, 7, out=lengths)
         np.clip(settings[-_OTHERS:], _LOWEST, _HIGHEST, out=settings[-_OTHERS:])
 
-    def predict(self, points: Points, trend_variances: Floats) -> tuple[Floats, Floats]:
+    def predict(self, points: Points) -> tuple[Floats, Floats]:
         """The mean and the standard deviation, in warped units."""
-        K, _ = self._covariance(points)
-        explained = K @ self._root.T
-        prior = 2 + self._noise + self._weights @ trend_variances
-        left = np.maximum(prior - np.einsum("ij,ij->i", explained, explained), self._noise)
-        return K @ self._alpha, np.sqrt(self._variance * left)
+        K = self._covariance(points, *self._distances(points.Z))
+        mean = K @ self._alpha
+        explained = blas.dtrmm(1.0, self._root, K.T, lower=True, overwrite_b=True).T
+        prior = 1 + self._noise + self._weights @ points.variances
+        left = np.maximum(prior - np.vecdot(explained, explained), self._noise)
+        return mean, np.sqrt(self._variance * left)
 
-    def slopes(self, points: Points) -> Floats:
+    def slopes(self, Z: Floats) -> Floats:
         """The gradient of the mean by the coordinates."""
-        pull = self._matern(points.Z)[1] * self._alpha
-        towards = pull @ self._scaled - pull.sum(axis=1)[:, None] * points.Z * self._rates
-        return towards * self._rates + self._inputs.trend_slopes(points.Z, self._weights, self._alpha)
+        r, fall = self._distances(Z)
+        pull = (r + 1) * fall * (self._alpha / 3)
+        towards = pull @ self._scaled - pull.sum(axis=1)[:, None] * Z * self._rates
+        return towards * self._rates + self._inputs.trend_slopes(Z, self._weights, self._alpha)
 
     def warped(self, y: float) -> float:
         return self._warps.forward(y, self._warp)

@@ -8,22 +8,20 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from distmoea.algorithms.auto.archive import CAPACITY, Standing, by_relevance, select, thin
+from distmoea.algorithms.auto.credit import allot, credit, new_record
 from distmoea.algorithms.auto.inputs import Encoding
 from distmoea.algorithms.auto.moves import PLAIN, admit
 from distmoea.algorithms.auto.planner import MODELLED, plan
 from distmoea.algorithms.auto.rays import draw_rays
+from distmoea.algorithms.auto.scout import SCOUT, Scout
 from distmoea.algorithms.auto.surrogate import Surrogate, new_tunings
 from distmoea.algorithms.base import Evaluated, Proposals, Search, State, Task
 from distmoea.model.arrays import Floats
 
-SOURCES = (*MODELLED, *PLAIN)
-# The share of the designs that each source gets however badly it does.
-_FLOORS = np.array([0.1, 0.08, 0.05, 0.03, 0.03, 0.04])
-_PRIOR = np.array([1, 0.5, 0.5, 0.1, 0.1, 0.1])
 _HUGE = 1e100
 FOCUS = 0.5
 PARENTS = 30
-RATE = 50
+RATE = 40
 
 _threads = cache(ThreadpoolController)
 
@@ -39,8 +37,7 @@ class AutoSearch(Search):
         self._told = 0
         self._queue = Proposals(np.empty((0, n)), [])
         self._tunings = new_tunings(task)
-        # Each source's recent gains and trials.
-        self._record = np.array([_PRIOR, np.ones(len(SOURCES))])
+        self._record, self._scout = new_record(), Scout(task)
 
     def ask(self, count: int) -> Proposals:
         U, names = self._queue.U, self._queue.operators
@@ -70,12 +67,14 @@ class AutoSearch(Search):
             "queue": {"U": self._queue.U, "operators": self._queue.operators},
             "tunings": self._tunings.copy(),
             "record": self._record,
+            "scout": self._scout.state(),
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._archive, self._news = Evaluated(**state["archive"]), [Evaluated(**state["news"])]
         self._told, self._queue = state["told"], Proposals(**state["queue"])
         self._tunings, self._record = state["tunings"].copy(), state["record"]
+        self._scout.restore(state["scout"])
 
     def _joined_news(self) -> Evaluated:
         news = self._archive[:0].join(*self._news)
@@ -85,38 +84,14 @@ class AutoSearch(Search):
 
     def _take_news(self) -> None:
         news, self._news = self._joined_news(), []
-        self._credit(news[-CAPACITY:])
+        self._scout.tell(news)
+        if len(news) and np.isfinite(self._archive.violation).any():
+            before = Standing(self._archive)
+            self._record = credit(self._record, news[-CAPACITY:], before, self._told, self._task.rng)
         for first in range(0, len(news), CAPACITY):
             self._archive = self._archive.join(news[first : first + CAPACITY])
             if len(self._archive) > CAPACITY:
                 self._archive = thin(self._archive, self._task.rng)
-
-    def _credit(self, news: Evaluated) -> None:
-        """Credits each source with what its designs added to the front, or took off the least violation."""
-        made = news.operators[:, None] == np.array(SOURCES)
-        least = self._archive.violation.min(initial=np.inf)
-        if not made.any() or np.isinf(least):
-            return
-        if least > 0:
-            gains = np.maximum(1 - news.violation / least, 0)
-        else:
-            standing, rays = (
-                Standing(self._archive),
-                draw_rays(news.F.shape[1], 1024, self._task.rng.random()),
-            )
-            covered, gains, feasible = standing.covered(rays), np.zeros(len(news)), news.violation == 0
-            added = np.maximum(standing.frame.reach(news.F[feasible], rays) - covered, 0)
-            gains[feasible] = np.minimum(added.sum(axis=1) / covered.sum(), 1)
-        memory = 0.5 ** (len(news) / (20 + self._told / 10))
-        self._record = memory * self._record + [np.sqrt(gains) @ made, made.sum(axis=0)]
-
-    def _sources(self, count: int) -> list[str]:
-        gains, trials = self._record
-        merit = ((gains + 1e-4 * _PRIOR) / (trials + 1)) ** 2
-        shares = _FLOORS + (1 - _FLOORS.sum()) * merit / merit.sum()
-        rng = self._task.rng
-        drawn = shares.cumsum()[:-1].searchsorted((rng.permutation(count) + rng.random()) / count)
-        return [SOURCES[i] for i in drawn]
 
     def _batch(self, count: int) -> Proposals:
         """At least `count` designs."""
@@ -128,14 +103,16 @@ class AutoSearch(Search):
             return Proposals(task.sample(count), ["initial"] * count)
 
         # A batch grows with the history, which spreads the cost of planning over more evaluations.
-        count = max(count, min(1 + task.n_variables // 10 + self._told // RATE + flying // 8, 100))
-        standing, sources = Standing(self._archive), self._sources(count)
+        outputs = task.n_objectives + min(np.count_nonzero((self._archive.G > 0).any(axis=0)), 13)
+        size = (1 + task.n_variables / 10 + self._told / RATE) * np.sqrt(max(outputs, 2) / 2)
+        count = max(count, min(int(size) + flying // 8, 250))
+        standing, sources = Standing(self._archive), allot(self._record, count, self._told, rng)
         rays = self._rays(len(standing.front))
         parents = standing.best(rays[rng.permutation(len(rays))[:PARENTS]]).U
         picks: list[Floats | None] = []
         if modelled := [name for name in sources if name in MODELLED]:
             near = self._archive[by_relevance(self._archive, parents, self._encoding, rng)]
-            effort = int(np.clip(count * (100 / min(len(near), self._training)) ** 2, 4, 16))
+            effort = int(np.clip((400 / min(len(near), self._training)) ** 2, 4, 12))
             surrogate = Surrogate(self._encoding, near, self._training, self._tunings, effort)
             picks = plan(modelled, parents, rays, standing, surrogate, task)
         U = [pick for pick in picks if pick is not None]
@@ -145,6 +122,9 @@ class AutoSearch(Search):
                 children = admit(move(parents, 2 * wanted + 2, task), parents, task)[:wanted]
                 U.extend(children)
                 names += [name] * len(children)
+        if wanted := sources.count(SCOUT):
+            U.extend(self._scout.ask(wanted))
+            names += [SCOUT] * wanted
         if missing := count - len(U):
             U.extend(task.sample(missing))
             names += ["random"] * missing

@@ -73,12 +73,12 @@ class Surrogate:
     def _risk(self, U: Floats) -> Floats:
         assert self._failure
         inputs, model = self._failure
-        return np.clip(model.unwarped(model.predict(*inputs.at(U))[0]), 0.0, 0.99)
+        return np.clip(model.unwarped(model.predict(inputs.at(U))[0]), 0.0, 0.99)
 
-    def _predict(self, U: Floats) -> Floats:
-        """Means and deviations, a row for each model."""
+    def _predict(self, U: Floats, first: int = 0) -> Floats:
+        """Means and deviations, a row for each model from the `first` on."""
         at = self._inputs.at(U)
-        return np.array([model.predict(*at) for model in self._models]).transpose(1, 0, 2)
+        return np.array([model.predict(at) for model in self._models[first:]]).transpose(1, 0, 2)
 
     def forecast(self, U: Floats) -> Forecast:
         m, (mean, deviation) = self._objectives, self._predict(U)
@@ -95,9 +95,11 @@ class Surrogate:
 
     def linearise(self, U: Floats) -> tuple[Floats, Floats]:
         """Each design's gradients (objectives, then constraints), and its excess over each safe limit."""
-        m, (mean, deviation) = self._objectives, self._predict(U)
-        points, _ = self._inputs.at(U)
-        encoding, slopes = self._inputs.encoding, np.zeros((len(U), len(self._models), U.shape[1]))
+        encoding, Z = self._inputs.encoding, self._inputs.coordinates(U)
+        slopes = np.zeros((len(U), len(self._models), U.shape[1]))
         for i, model in enumerate(self._models):
-            slopes[:, i, encoding.variable[~encoding.choice]] = model.slopes(points)[:, ~encoding.choice]
-        return slopes, (mean[m:] + 1.3 * _CAUTION * deviation[m:] - self._limits).T
+            slopes[:, i, encoding.variable[~encoding.choice]] = model.slopes(Z)[:, ~encoding.choice]
+        if not len(self._limits):
+            return slopes, np.empty((len(U), 0))
+        mean, deviation = self._predict(U, self._objectives)
+        return slopes, (mean + 1.3 * _CAUTION * deviation - self._limits).T

@@ -1,0 +1,48 @@
+"""Who makes the next designs: each source's share follows what its designs have lately added."""
+
+import numpy as np
+
+from distmoea.algorithms.auto.archive import Standing
+from distmoea.algorithms.auto.moves import PLAIN
+from distmoea.algorithms.auto.planner import MODELLED
+from distmoea.algorithms.auto.rays import draw_rays
+from distmoea.algorithms.auto.scout import SCOUT
+from distmoea.algorithms.base import Evaluated
+from distmoea.model.arrays import Floats
+
+SOURCES = (*MODELLED, *PLAIN, SCOUT)
+# For each source but the scout: its least share, and its merit before anything is known.
+_FLOORS = np.array([0.1, 0.08, 0.05, 0.03, 0.03, 0.04])
+_PRIOR = np.array([1, 0.5, 0.5, 0.1, 0.1, 0.1])
+# The scout's greatest share. It gets half of that when doubling the run would add this share of hypervolume.
+_SCOUTING, _SETTLED = 0.65, 0.02
+
+
+def new_record() -> Floats:
+    """Fading sums for each source: of its gains, of their square roots, and of its designs."""
+    return np.array([np.append(_PRIOR, 0) / 10, np.append(_PRIOR, 0), np.ones(len(SOURCES))])
+
+
+def credit(record: Floats, news: Evaluated, before: Standing, told: int, rng: np.random.Generator) -> Floats:
+    """Adds the share by which each of `news` raised the hypervolume, or lowered the least violation."""
+    if len(before.front):
+        rays = draw_rays(news.F.shape[1], 800, rng.random())
+        covered, gains, feasible = before.covered(rays), np.zeros(len(news)), news.violation == 0
+        added = np.maximum(before.frame.reach(news.F[feasible], rays) - covered, 0)
+        gains[feasible] = np.minimum(added.sum(axis=1) / covered.sum(), 1)
+    else:
+        least = before.solved.violation.min()
+        gains = 1 - np.minimum(news.violation, least) / least
+    made = news.operators[:, None] == np.array(SOURCES)
+    memory = 0.5 ** (len(news) / (10 + told / 12))
+    return np.asarray(memory * record + np.array([gains, np.sqrt(gains), np.ones(len(news))]) @ made)
+
+
+def allot(record: Floats, count: int, told: int, rng: np.random.Generator) -> list[str]:
+    """A source for each of `count` designs."""
+    gains, roots, trials = record[:, :-1]
+    merit = ((roots + 1e-4 * _PRIOR) / (trials + 1)) ** 2
+    shares = _FLOORS + (1 - _FLOORS.sum()) * merit / merit.sum()
+    scouting = _SCOUTING / (1 + (told * gains.sum() / (trials.sum() + 1) / _SETTLED) ** 2)
+    drawn = ((1 - scouting) * shares).cumsum().searchsorted((rng.permutation(count) + rng.random()) / count)
+    return [SOURCES[i] for i in drawn]
