@@ -22,26 +22,27 @@ def write_csv(designs: Designs, stream: TextIO) -> None:
     columns, variables = columns_of(designs), designs._history.definition.variables
     cells = []
     for name, values in columns.items():
-        # A choice such as "007" needs no mark, as its variable says what it is, unless 1 and "1" are both there.
-        known_text = name in variables and all(
-            isinstance(c, str) for c in getattr(variables[name], "choices", ())
-        )
+        # A choice such as "007" needs no mark, unless a number is among the choices too.
+        choices = getattr(variables.get(name), "choices", [None])
+        known_text = all(isinstance(choice, str) for choice in choices)
         cells.append(map(_speller(known_text), values))
     stream.write(",".join(map(_speller(known_text=True), columns)) + "\n")
     stream.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
 
 
 def write_json(designs: Designs, stream: TextIO) -> None:
-    """A list of objects, one a line. JSON has no NaN or infinity, so such an extra output is null."""
-    encode = json.JSONEncoder(allow_nan=False).encode
+    """A list of objects, one a line."""
     stream.write("[")
-    for index, row in enumerate(designs):
-        try:
-            line = encode(row)
-        except ValueError:
-            line = encode(json.loads(json.dumps(row), parse_constant=lambda _: None))
-        stream.write(f"{',' if index else ''}\n{line}")
+    stream.writelines(f"{',' if index else ''}\n{json_line(row)}" for index, row in enumerate(designs))
     stream.write("\n]\n")
+
+
+def json_line(value: Any) -> str:
+    """JSON has no NaN or infinity, so an extra output with such a value becomes null."""
+    try:
+        return json.dumps(value, allow_nan=False)
+    except ValueError:
+        return json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None))
 
 
 def save_front(run: Run) -> None:

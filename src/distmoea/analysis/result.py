@@ -1,8 +1,11 @@
 """What `optimize` and `load` return."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+from distmoea.analysis.pick import Weights, rank
 from distmoea.model.designs import Designs
 from distmoea.model.run import Run
 
@@ -38,3 +41,22 @@ class Result:
     @property
     def directory(self) -> Path | None:
         return self._run.directory
+
+    def pick(
+        self,
+        method: str | None = None,
+        *,
+        weights: Weights | None = None,
+        where: str | Sequence[str] = (),
+    ) -> Designs:
+        """The front's designs that meet limits such as "mass <= 120", best compromise first.
+
+        `method` is "knee" or "topsis", which is the default when there are `weights` for the objectives.
+        """
+        return rank(self._run, method, weights, where)[0]
+
+    def plot(self) -> Any:
+        """The front as a plotly figure, which a notebook shows."""
+        from distmoea.analysis.report import front_figure
+
+        return front_figure(self._run)

@@ -1,0 +1,1 @@
+"""Tables of designs, however they were saved: from bytes to cells, and from cells to values."""
