@@ -1,13 +1,35 @@
 """Text to the terminal. Data goes to standard output, messages to standard error."""
 
+import contextlib
+import logging
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from distmoea.model.text import printable
 
 
 def say(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    # A closed terminal or a full log must not end a week-long run.
+    with contextlib.suppress(OSError):
+        print(printable(text), file=sys.stderr, flush=True)
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextlib.contextmanager
+def messages_shown() -> Iterator[None]:
+    log, handler = logging.getLogger("distmoea"), _Messages()
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 def show(text: str) -> None:

@@ -86,8 +86,12 @@ class Definition:
             values[:, i] = rule(columns)
         return values
 
+    def rule_sides(self, X: Floats) -> Floats:
+        """A column for each closed side of each rule, which is met where it is at most 0."""
+        return self._rule_sides(self.rule_values(X))
+
     def rule_violation(self, X: Floats) -> Floats:
-        return _total(self._rule_sides(self.rule_values(X))) if self.rules else np.zeros(len(X))
+        return _total(self.rule_sides(X)) if self.rules else np.zeros(len(X))
 
     def violation(self, X: Floats, Y: Floats) -> Floats:
         """0 for a feasible design, infinite for a failed one."""

@@ -1,13 +1,14 @@
 """Every design of a run and what became of it, in columns indexed by id."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from distmoea.model.arrays import Floats, Ints
 from distmoea.model.definition import Definition
-from distmoea.model.outcome import Outcome
+from distmoea.model.outcome import Outcome, Status
+from distmoea.model.warm_start import WarmStart
 
 STATUSES = ("pending", "ok", "failed", "timeout")
 PENDING, OK = 0, 1
@@ -34,6 +35,7 @@ class History:
         self.Y: Floats = np.zeros((0, len(definition.outputs)))
         self.operator = np.zeros(0, dtype=np.int16)
         self.ending = np.zeros(0, dtype=_ENDING)
+        self.status = self.ending["status"]
         self._order: Ints = np.zeros(0, dtype=np.int64)
         self.operators, self.workers = _Names(), _Names()
         self.errors: dict[int, str] = {}
@@ -55,7 +57,7 @@ class History:
         return self._order[: self.finished]
 
     def pending(self) -> Ints:
-        return np.flatnonzero(self.ending["status"][: self.issued] == PENDING)
+        return np.flatnonzero(self.status[: self.issued] == PENDING)
 
     def issue(self, X: Floats, operators: Sequence[str]) -> Ints:
         first, self.issued = self.issued, self.issued + len(X)
@@ -73,12 +75,29 @@ class History:
                 new = np.zeros((rows, *old.shape[1:]), dtype=old.dtype)
                 new[: len(old)] = old
                 setattr(self, name, new)
+        self.status = self.ending["status"]
+
+    def take(self, warm: WarmStart) -> None:
+        ids = self.issue(warm.X, [WARM_START] * len(warm.X))
+        for row, status in enumerate(warm.statuses):
+            if status != "pending":
+                Y = warm.Y[row] if status == "ok" else None
+                error, extras = warm.errors.get(row, ""), warm.extras.get(row, {})
+                self.finish(Outcome(ids[row : row + 1], cast(Status, status), Y, error, extras, attempt=0))
 
     def finish(self, outcome: Outcome) -> None:
         ids, count = outcome.ids, len(outcome.ids)
+        # A slice is several times as quick as an array of one index.
+        rows = slice(int(ids[0]), int(ids[0]) + 1) if count == 1 else ids
         status = STATUSES.index(outcome.status)
-        self.Y[ids] = np.nan if outcome.Y is None else outcome.Y
-        self.ending[ids] = (status, outcome.attempt, self.workers[outcome.worker], outcome.start, outcome.end)
+        self.Y[rows] = np.nan if outcome.Y is None else outcome.Y
+        self.ending[rows] = (
+            status,
+            outcome.attempt,
+            self.workers[outcome.worker],
+            outcome.start,
+            outcome.end,
+        )
         self._order[self.finished : self.finished + count] = ids
         self.finished += count
         self.busy_seconds += outcome.end - outcome.start
@@ -97,8 +116,8 @@ class History:
         self.setbacks.append(outcome)
         self.busy_seconds += outcome.end - outcome.start
 
-    def utilisation(self, now: float) -> float:
-        """The share of the workers' time up to `now` that went into attempts that have ended."""
+    def utilisation(self, now: float, running: float = 0.0) -> float:
+        """The share of the workers' time up to `now` that went into attempts. `running` is of open ones."""
         times, sizes = np.array([*self.pool_sizes, (now, 0)]).T
         available = float(np.diff(times) @ sizes[:-1])
-        return min(self.busy_seconds / available, 1.0) if available > 0 else 0.0
+        return min((self.busy_seconds + running) / available, 1.0) if available > 0 else 0.0

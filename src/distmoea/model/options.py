@@ -20,12 +20,20 @@ class Options(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
-        if isinstance(data, Mapping):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
-            for key in data:
-                if key not in known:
-                    raise ValueError(f"unknown key {key!r}; {suggest(str(key), known)}")
-        return data
+        return cls.known_keys(data) if isinstance(data, Mapping) else data
+
+    @classmethod
+    def known_keys(cls, data: Mapping[str, Any]) -> dict[str, Any]:
+        """The same data, with each key in its own letter case."""
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        by_lower, spelled = {name.lower(): name for name in known}, {}
+        for key, value in data.items():
+            if (name := key if key in known else by_lower.get(str(key).lower())) is None:
+                raise ValueError(f"unknown key {key!r}; {suggest(str(key), known)}")
+            if name in spelled:
+                raise ValueError(f"{name!r} is given twice")
+            spelled[name] = value
+        return spelled
 
 
 T = TypeVar("T", bound=BaseModel)
@@ -38,12 +46,14 @@ def validate(kind: type[T], data: Mapping[str, Any], where: str = "") -> T:
     except ValidationError as error:
         lines = []
         for fault in error.errors(include_url=False):
-            message = fault["msg"].removeprefix("Value error, ")
+            message = fault["msg"].removeprefix("Value error, ").replace("Field required", "missing")
+            if fault["type"] in ("model_type", "dict_type"):
+                message = "Expected a table of keys and values"
             if fault["type"] not in ("value_error", "missing"):
                 message = f"{message[0].lower()}{message[1:]}, not {fault['input']!r:.80}"
             place = ".".join(map(str, fault["loc"]))
             lines.append(": ".join(part for part in (where, place, message) if part))
-        raise InputError("\n".join(lines)) from None
+        raise InputError("\n".join(lines[:20])) from None
 
 
 def _quantity(units: Mapping[str, float], example: str) -> BeforeValidator:

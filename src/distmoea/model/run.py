@@ -1,5 +1,6 @@
 """The record of a run: from the driver, or read back from its directory."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,27 @@ class Run:
 
     def front_ids(self) -> Ints:
         return front_of(self.history, self.history.order)
+
+    def summary(self, front_size: int, running: Sequence[float] = ()) -> dict[str, Any]:
+        """What `status --json` prints. `running` has the seconds so far of each attempt in flight."""
+        history = self.history
+        live = self.state == "running" and history.pool_sizes
+        return {
+            "state": self.state,
+            "reason": self.reason,
+            "evaluations": history.evaluations,
+            "budget": self.budget,
+            "failed": history.failed,
+            "known": history.known,
+            "front_size": front_size,
+            "workers": history.pool_sizes[-1][1] if live else 0,
+            "busy": len(running),
+            "utilisation": history.utilisation(self.elapsed, sum(running)),
+            "elapsed": self.elapsed,
+            "algorithm": self.settings["algorithm"]["name"],
+            "schedule": self.settings["schedule"],
+            "seed": self.settings["seed"],
+        }
 
     def least_violating_ids(self, count: int = 10) -> Ints:
         """The evaluated designs that come nearest to meeting the constraints, without meeting them."""

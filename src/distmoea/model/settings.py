@@ -51,7 +51,7 @@ class RunOptions(Options):
     warm_start: Annotated[Any, WithJsonSchema({"type": ["string", "array"]})] = None
     """An earlier run directory, or a table of designs."""
     time_limit: Seconds | None = None
-    """Issue no more designs after this long, such as 90m or 8h."""
+    """Stop after this long, such as 90m or 8h. Running again goes on for as long again."""
     stall: Whole | None = Field(None, ge=1)
     """Stop when this many evaluations have not improved the hypervolume."""
     stall_tolerance: Number = Field(1e-3, ge=0)

@@ -1,0 +1,133 @@
+"""One driver at a time, without the file locks that fail on network file systems.
+
+Each driver makes a file of its own and then looks for others, so two can never both see none.
+"""
+
+import contextlib
+import json
+import os
+import random
+import secrets
+import socket
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from distmoea.model.errors import InputError, RunError
+from distmoea.store.files import replace
+
+BEAT_SECONDS = 2.0
+STALE_SECONDS = 30.0
+_PATTERN = "lock-*.json"
+
+
+def _identity() -> dict[str, Any]:
+    # Containers can share a host name and still have process ids of their own.
+    space = os.readlink("/proc/self/ns/pid") if os.path.exists("/proc/self/ns/pid") else ""
+    process = psutil.Process()
+    return {"host": socket.gethostname(), "space": space, "pid": process.pid, "born": process.create_time()}
+
+
+def _read(path: Path) -> tuple[dict[str, Any], float] | None:
+    """A lock's owner and last heartbeat. Opening the file makes NFS fetch its times anew."""
+    try:
+        with path.open("rb") as file:
+            beat, text = os.fstat(file.fileno()).st_mtime, file.read()
+    except OSError:
+        return None
+    try:
+        return dict(json.loads(text)), beat
+    except (ValueError, TypeError):
+        return {}, beat
+
+
+def _is_alive(owner: dict[str, Any]) -> bool | None:
+    """None when only the heartbeat can tell."""
+    own = _identity()
+    if any(owner.get(key) != own[key] for key in ("host", "space")):
+        return None
+    try:
+        process = psutil.Process(owner["pid"])
+        if process.status() == psutil.STATUS_ZOMBIE:
+            return False
+        return True if abs(process.create_time() - owner["born"]) < 2 else None
+    except psutil.NoSuchProcess:
+        return False
+    except psutil.Error:
+        return None
+
+
+def is_held(directory: Path) -> bool:
+    for owner, beat in filter(None, map(_read, directory.glob(_PATTERN))):
+        alive = _is_alive(owner)
+        if alive or (alive is None and time.time() - beat < STALE_SECONDS):
+            return True
+    return False
+
+
+class Lock:
+    def __init__(self, directory: Path) -> None:
+        self._path = directory / _PATTERN.replace("*", secrets.token_hex(8))
+        self._released = threading.Event()
+        try:
+            self._acquire(directory)
+        except BaseException:
+            self.release()
+            raise
+        threading.Thread(target=self._beat, daemon=True, name="distmoea-lock").start()
+
+    def _acquire(self, directory: Path) -> None:
+        # Two that start at the same moment both step back, for different times.
+        for _ in range(3):
+            replace(self._path, json.dumps(_identity()).encode(), durable=False)
+            others = (path for path in directory.glob(_PATTERN) if path != self._path)
+            if (rival := next((o for o in map(self._live_owner, others) if o is not None), None)) is None:
+                return
+            self._path.unlink()
+            time.sleep(random.SystemRandom().uniform(0, 0.2))
+        raise InputError(
+            f"{directory}: locked: a driver is already running here "
+            f"(process {rival.get('pid')} on {rival.get('host')})"
+        )
+
+    def _live_owner(self, path: Path) -> dict[str, Any] | None:
+        """Removes the lock if its driver is dead, which on another host takes up to STALE_SECONDS to see."""
+        if not (first := _read(path)):
+            return None
+        owner, beat = first
+        alive, deadline = _is_alive(owner), time.monotonic() + STALE_SECONDS
+        while alive is None:
+            # Both times are the file server's, so the hosts' clocks need not agree.
+            self._path.touch()
+            if not (latest := _read(path)):
+                return None
+            if latest[1] != beat:
+                alive = True
+            elif self._path.stat().st_mtime - beat > STALE_SECONDS or time.monotonic() > deadline:
+                alive = False
+            else:
+                time.sleep(0.2)
+        if alive:
+            return owner
+        path.unlink(missing_ok=True)
+        return None
+
+    def _beat(self) -> None:
+        while not self._released.wait(BEAT_SECONDS):
+            with contextlib.suppress(OSError):
+                os.utime(self._path)
+
+    def check(self) -> None:
+        """A driver that was frozen or cut off for long may have been replaced. It must not write again."""
+        if not os.path.exists(self._path):
+            raise RunError(
+                f"{self._path.parent}: the lock is gone: another driver took over, or it was removed"
+            )
+
+    def release(self) -> None:
+        self._released.set()
+        with contextlib.suppress(OSError):
+            self._path.unlink()

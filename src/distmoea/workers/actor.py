@@ -1,0 +1,80 @@
+"""The code that runs in a Ray actor."""
+
+import contextlib
+import dataclasses
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import ray
+
+from distmoea.model.errors import InputError, RunError
+from distmoea.model.reference import user_traceback
+from distmoea.workers.environment import restore_home
+from distmoea.workers.evaluator import Evaluator
+from distmoea.workers.pool import host_name
+from distmoea.workers.shipping import Files, Parcel, take_directory, unpack_once
+
+
+class Actor:
+    """Arguments and replies are plain lists, which Ray sends several times as fast as arrays."""
+
+    def __init__(self) -> None:
+        restore_home()
+        self._guard = _guard_children()
+
+    def start(self, parcel: Parcel, marker: Path, files: Files | None) -> str | Exception | None:
+        """Returns the host's name when ready, None if it needs the files, or what went wrong.
+
+        `marker` is a file beside the simulations' directory, which tells whether this node sees that.
+        """
+        if files is None and not parcel.is_visible():
+            return None
+        cache = Path(ray._private.worker._global_node.get_session_dir_path()) / "distmoea"
+        try:
+            workload = parcel.open(None if files is None else unpack_once(files, cache))
+            self._shared = self._local = workload.simulations
+            if not marker.exists():
+                cache.mkdir(parents=True, exist_ok=True)
+                self._local = Path(tempfile.mkdtemp(dir=cache))
+            self._evaluator = Evaluator(dataclasses.replace(workload, simulations=self._local))
+        except (InputError, RunError) as error:
+            return type(error)(f"on {host_name()}: {error}")
+        except Exception as error:
+            return RunError(f"on {host_name()}: cannot load the problem:\n{user_traceback(error)}")
+        return host_name()
+
+    def evaluate(self, id: int, attempt: int, codes: list[float]) -> list[Any]:
+        outcome = self._evaluator.run(np.array([id]), np.array([codes]), attempt)
+        files = None
+        if outcome.directory and self._local != self._shared:
+            files = take_directory(self._local / outcome.directory)
+            outcome.error = outcome.error.replace(str(self._local), str(self._shared))
+        Y = None if outcome.Y is None else outcome.Y.tolist()
+        seconds = outcome.end - outcome.start
+        return [outcome.status, Y, outcome.error, outcome.extras, outcome.directory, seconds, files]
+
+    def stop(self) -> None:
+        self._evaluator.close()
+
+
+def _guard_children() -> subprocess.Popen[bytes]:
+    """Ends the processes that a Python evaluator starts when this one ends, even by SIGKILL.
+
+    They share a new process group with a shell, which waits for the pipe from this process to close.
+    """
+    if os.getpgrp() != os.getpid():
+        os.setpgid(0, 0)
+    script = 'trap "" TERM INT HUP; read _; kill -s KILL -- "-$0"'
+    guard = subprocess.Popen(["/bin/sh", "-c", script, str(os.getpid())], stdin=subprocess.PIPE, bufsize=0)
+
+    def let_go() -> None:
+        with contextlib.suppress(OSError):
+            assert guard.stdin
+            guard.stdin.close()
+
+    os.register_at_fork(after_in_child=let_go)
+    return guard

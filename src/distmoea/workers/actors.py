@@ -1,0 +1,221 @@
+"""A pool of Ray actors that follows the cluster's size and replaces its dead."""
+
+import contextlib
+import logging
+import math
+import secrets
+import time
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import ray
+from ray.exceptions import OutOfMemoryError, RayError
+
+from distmoea.model.arrays import Floats, Ints
+from distmoea.model.errors import InputError, RunError
+from distmoea.model.outcome import Outcome, Status
+from distmoea.workers.actor import Actor
+from distmoea.workers.capacity import Capacity, needs_of
+from distmoea.workers.evaluator import timeout_reason
+from distmoea.workers.pool import NODE_LOST, Workload
+from distmoea.workers.runtime import is_private
+from distmoea.workers.shipping import Shipment, write_files
+
+log = logging.getLogger("distmoea")
+
+_TEND_SECONDS = 0.1
+_TEARDOWN_SECONDS = 30
+# An evaluator that keeps its own timeout gets this long to clean up before its actor is killed.
+_GRACE_SECONDS = 20
+_FAILED_STARTS = 5
+
+
+@dataclass(slots=True)
+class _Worker:
+    handle: Any
+    name: str = ""
+    """Empty until it is up."""
+    id: int = -1
+    attempt: int = 0
+    since: float = 0.0
+
+
+class ActorPool:
+    batch = 1
+
+    def __init__(self, workload: Workload, most: int, wanted: int | None) -> None:
+        """It never has over `most` workers. `wanted` is the user's number, or None for all that fit."""
+        options = workload.options
+        self._workload, self._most, self._wanted = workload, most, wanted
+        self._shipment = Shipment(workload)
+        self._files: Any = None
+        self._class: Any = ray.remote(Actor).options(
+            num_cpus=options.cpus, num_gpus=options.gpus, memory=options.memory, resources=options.resources
+        )
+        own = getattr(workload.function, "enforces_timeout", False)
+        self._limit = options.timeout + own * _GRACE_SECONDS if options.timeout else math.inf
+        self._idle: deque[_Worker] = deque()
+        # Workers that are starting or evaluating, by the reference to their reply.
+        self._calls: dict[Any, _Worker] = {}
+        self.size = self._named = self._failed_starts = 0
+        self._next_tending = self._next_start = 0.0
+        self._next_notice = self.now() + 20
+        self._private = is_private()
+        self._marker = workload.simulations.parent / f".seen-{secrets.token_hex(4)}"
+        self._capacity = Capacity(needs_of(options))
+
+    def open(self) -> None:
+        fit = self._capacity.workers
+        if not fit and self._private:
+            raise InputError(self._capacity.shortfall())
+        if self._wanted and 0 < fit < self._wanted:
+            log.warning("only %d of the %d workers fit on the cluster now", fit, self._wanted)
+        for stale in self._marker.parent.glob(".seen-*"):
+            stale.unlink(missing_ok=True)
+        self._marker.touch()
+
+    @property
+    def free(self) -> int:
+        return len(self._idle)
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def submit(self, ids: Ints, X: Floats, attempt: int) -> None:
+        worker = self._idle.popleft()
+        worker.id, worker.attempt, worker.since = int(ids[0]), attempt, self.now()
+        self._calls[worker.handle.evaluate.remote(worker.id, attempt, X[0].tolist())] = worker
+
+    def wait(self, seconds: float) -> list[Outcome]:
+        outcomes = []
+        if self._calls:
+            calls, seconds = list(self._calls), min(seconds, _TEND_SECONDS)
+            ready, rest = ray.wait(calls, timeout=seconds)
+            if ready and rest:
+                ready += ray.wait(rest, num_returns=len(rest), timeout=0)[0]
+            for call, reply in zip(ready, _replies(ready), strict=True):
+                worker = self._calls.pop(call)
+                if worker.name:
+                    outcomes.append(self._finished(worker, reply))
+                else:
+                    self._started(worker, reply)
+        else:
+            time.sleep(min(seconds, _TEND_SECONDS))
+        # Only between deliveries, so that an error in tending loses no outcome.
+        if seconds and self.now() >= self._next_tending:
+            try:
+                outcomes += self._tend()
+            except RunError:
+                if not outcomes:
+                    raise
+        return outcomes
+
+    def close(self) -> None:
+        self._capacity.close()
+        self._marker.unlink(missing_ok=True)
+        with contextlib.suppress(RayError):
+            for worker in self._calls.values():
+                _kill(worker)
+            if stops := [worker.handle.stop.remote() for worker in self._idle]:
+                ray.wait(stops, num_returns=len(stops), timeout=_TEARDOWN_SECONDS)
+            for worker in self._idle:
+                _kill(worker)
+
+    def _finished(self, worker: _Worker, reply: Any) -> Outcome:
+        if isinstance(reply, Exception):
+            return self._drop(worker, "lost", _loss_reason(reply))
+        status, Y, error, extras, directory, seconds, files = reply
+        self._idle.append(worker)
+        if files is not None:
+            try:
+                write_files(files, self._workload.simulations / directory)
+            except OSError as fault:
+                log.warning("cannot keep the directory of evaluation %d: %s", worker.id, fault)
+        ids, Y, start = np.array([worker.id]), Y and np.array(Y), worker.since
+        return Outcome(
+            ids, status, Y, error, extras, directory, worker.attempt, worker.name, start, start + seconds
+        )
+
+    def _drop(self, worker: _Worker, status: Status, reason: str) -> Outcome:
+        _kill(worker)
+        self.size -= 1
+        outcome = Outcome(np.array([worker.id]), status, error=reason, attempt=worker.attempt)
+        outcome.worker, outcome.start, outcome.end = worker.name, worker.since, self.now()
+        return outcome
+
+    def _started(self, worker: _Worker, reply: Any) -> None:
+        if isinstance(reply, str):
+            self._named += 1
+            self.size += 1
+            self._failed_starts = 0
+            worker.name = f"{reply}/{self._named}"
+            self._idle.append(worker)
+            return
+        if reply is None:
+            self._files = self._files or ray.put(self._shipment.files())
+            self._start(worker, self._files)
+            return
+        _kill(worker)
+        self._failed_starts += 1
+        users_own = isinstance(reply, InputError | RunError)
+        error = reply if users_own else RunError(f"while starting, {_loss_reason(reply)}")
+        # Once some worker has run, the fault may be one node's, or pass.
+        hopeless = self._failed_starts >= _FAILED_STARTS or (users_own and not self._named)
+        if hopeless and not self.size and NODE_LOST not in str(error):
+            raise error
+        log.warning("a worker did not start, and will be tried again: %s", error)
+        self._next_start = self.now() + min(2.0 ** min(self._failed_starts - 1, 6), 60.0)
+
+    def _start(self, worker: _Worker, files: Any) -> None:
+        self._calls[worker.handle.start.remote(self._shipment.parcel(), self._marker, files)] = worker
+
+    def _tend(self) -> list[Outcome]:
+        """Starts the workers that are missing, and ends attempts that are overdue."""
+        now, fit = self.now(), self._capacity.workers
+        self._capacity.check()
+        self._next_tending = now + _TEND_SECONDS
+        # Actors that do not fit yet wait in Ray's queue, which is what makes an autoscaler add nodes.
+        target = min(self._wanted or math.inf, fit) if self._private else self._wanted or fit + 1 + fit // 4
+        if now >= self._next_start:
+            # A few at a time, so that the first get work while the rest are asked for.
+            for _ in range(int(min(min(target, self._most) - len(self._calls) - len(self._idle), 64))):
+                self._start(_Worker(self._class.remote()), None)
+        if self.size:
+            self._next_notice = now + 20
+        elif now >= self._next_notice - (0 if fit else 20):
+            cause = "they are starting, or other jobs hold the nodes" if fit else self._capacity.shortfall()
+            log.warning("waiting for workers: %s", cause)
+            self._next_notice = now + 300
+        if self._limit == math.inf:
+            return []
+        overdue = [call for call, w in self._calls.items() if w.name and now - w.since > self._limit]
+        # The driver may have been busy while a reply came in time.
+        overdue = overdue and ray.wait(overdue, num_returns=len(overdue), timeout=0)[1]
+        reason = timeout_reason(self._workload.options.timeout)
+        return [self._drop(self._calls.pop(call), "timeout", reason) for call in overdue]
+
+
+def _replies(calls: list[Any]) -> list[Any]:
+    """Each call's reply, or its error."""
+    try:
+        return ray.get(calls)
+    except RayError as error:
+        return [error] if len(calls) == 1 else [_replies([call])[0] for call in calls]
+
+
+def _kill(worker: _Worker) -> None:
+    with contextlib.suppress(RayError, ValueError):
+        ray.kill(worker.handle)
+
+
+def _loss_reason(error: Exception) -> str:
+    text = str(error).strip()
+    if isinstance(error, OutOfMemoryError):
+        return "the worker was killed because its node ran out of memory"
+    if any(words in text.lower() for words in ("node has died", "node was terminated", "node died")):
+        return NODE_LOST
+    if isinstance(error, ray.exceptions.ActorDiedError):
+        return "the worker died: a crash such as a segmentation fault, an exit, or a kill"
+    return f"the worker was lost: {text:.2000}"
