@@ -34,7 +34,8 @@ class Signals:
         # A second Ctrl-C insists. Schedulers repeat their signals without meaning that.
         self.insisted = self.received == number == signal.SIGINT
         first, self.received = self.received is None, self.received or number
-        if self.insisted or CURRENT.get(None) or (first and not self.deferred):
+        evaluating = CURRENT.get(None) is not None
+        if self.insisted or evaluating or (first and not self.deferred):
             self.check()
 
     def check(self) -> None:

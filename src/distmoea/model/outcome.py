@@ -51,7 +51,7 @@ def read_outputs(definition: Definition, returned: object) -> tuple[Floats, dict
             raise EvaluationError(f"output {name!r} is missing{hint}")
     Y = np.array([[read_number(name, returned[name]) for name in names]])
     return Y, {
-        f"output.{name}" if name in RESERVED else storable(name): _plain(value)
+        f"output.{name}" if name in RESERVED else storable(name): plain(value)
         for name, value in extras.items()
         if name not in definition.variables and name not in definition.rules
     }
@@ -74,7 +74,7 @@ def storable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
-def _plain(value: Any, depth: int = 0) -> Any:
+def plain(value: Any, depth: int = 0) -> Any:
     """The value as JSON holds it, so that a result is the same from memory and from disk."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
@@ -82,7 +82,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
         if isinstance(value, kind):
             return kind(value)
     if depth < 20 and isinstance(value, Mapping):
-        return {storable(str(key)): _plain(item, depth + 1) for key, item in value.items()}
+        return {storable(str(key)): plain(item, depth + 1) for key, item in value.items()}
     if depth < 20 and isinstance(value, list | tuple):
-        return [_plain(item, depth + 1) for item in value]
+        return [plain(item, depth + 1) for item in value]
     return None if value is None else storable(str(value))

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import tempfile
 from pathlib import Path
 
 REAL_HOME = "DISTMOEA_HOME"
@@ -44,3 +45,9 @@ def new_token(folder: Path) -> dict[str, str]:
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
         file.write(secrets.token_hex(32))
     return {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN_PATH": str(path)}
+
+
+def short_folder() -> Path:
+    """A new folder for Ray's files that only this user can read. Its socket paths leave about 40 bytes."""
+    usual = tempfile.gettempdir()
+    return Path(tempfile.mkdtemp(prefix="dm-", dir=usual if len(os.fsencode(usual)) <= 24 else "/tmp"))

@@ -13,7 +13,7 @@ import numpy as np
 
 from distmoea.model.arrays import Bools, Floats
 from distmoea.model.definition import RESERVED, Definition
-from distmoea.model.outcome import _plain, storable
+from distmoea.model.outcome import plain, storable
 from distmoea.model.variables import Choice, Integer
 from distmoea.model.warm_start import WarmStart
 from distmoea.study.tables.choices import read_choices
@@ -180,7 +180,7 @@ class Rows:
             if not table.verbatim:
                 name, cell = unmarked(name), self._typed(cell) if isinstance(cell, str) else cell
             if cell is not None and not isinstance(cell, Unreadable):
-                extras[storable(name)] = _plain(cell)
+                extras[storable(name)] = plain(cell)
         return extras
 
     def _typed(self, text: str) -> Any:
@@ -215,6 +215,8 @@ class Rows:
             self._note(f"no column for {listing(missing)}{hint}, so its designs are evaluated again")
         elif unused and not self._is_export:
             self._note(f"ignored the column{'s' * (len(unused) > 1)} {listing(unused)}")
+        elif unused and not self.table.verbatim:
+            self._note(f"kept {listing(unused)} as extra outputs")
         if units := [
             header[i] for name, i in self._found.items() if name not in RESERVED and has_unit(name, header[i])
         ]:
