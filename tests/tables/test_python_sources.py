@@ -109,6 +109,7 @@ def test_an_extra_output_can_become_a_constraint():
     [
         ({"a": Real(0, 10)}, GOALS, [[1], [2]], "it varied 'b', which this study lacks"),
         (VARIABLES | {"d": Real(2, 4)}, GOALS, [[1, 0, 5, 3], [2, 1, 5, 3]], "it lacks 'd'"),
+        (VARIABLES | {"c": Real(6, 6)}, GOALS, [[1, 0, 6], [2, 1, 6]], "this study fixes 'c' at a new value"),
         (VARIABLES | {"a": Real(2.5, 9)}, {"new": "min"}, [[3, 1, 5]], "it has no output 'new'"),
     ],
 )

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from distmoea.model.definition import Definition
-from distmoea.model.designs import Designs, columns_of, front_of
+from distmoea.model.designs import Designs
 from distmoea.model.errors import InputError
 from distmoea.model.warm_start import WarmStart
 from distmoea.study.tables import records
+from distmoea.study.tables.earlier import read_earlier
 from distmoea.study.tables.files import read_file
 from distmoea.study.tables.header import Names, holds_number, listing
 from distmoea.study.tables.rows import Rows
@@ -66,7 +67,7 @@ def _read(name: str, source: Any, names: Names) -> WarmStart:
         source = run.designs(run.ordered_ids())
     notes: list[str] = []
     if isinstance(source, Designs):
-        rows, part = _from_run(name, source, names, notes)
+        rows, part = read_earlier(name, source, names, notes)
         read, parts = [rows], [part]
     else:
         read = [_rows_of(table, names, notes) for table in _tables(name, source, names, notes)]
@@ -105,50 +106,6 @@ def _rows_of(table: Table, names: Names, notes: list[str]) -> Rows:
     if fixed := [name for name in names.definition.variables if name not in found]:
         notes.append(f"{table.name}: no column for {listing(fixed)}; took the value that the study fixes")
     return Rows(table, found, names.definition)
-
-
-def _from_run(name: str, designs: Designs, names: Names, notes: list[str]) -> tuple[Rows, WarmStart]:
-    """Its outputs hold only if this study has the same variables, whatever their bounds, and no new output.
-
-    Otherwise its front is evaluated again: all its designs would use up the budget on known poor ones.
-    """
-    history, definition = designs._history, names.definition
-    table = replace(
-        records.from_columns(name, columns_of(designs)), labels=designs.ids.tolist(), label_kind="id"
-    )
-    found, old = names.columns(table, exact=True), history.definition.space
-    if not any(variable in found for variable in definition.variables):
-        raise InputError(f"{name}: has none of this study's variables, but {listing(old.names)}")
-    varies = dict(
-        zip(old.names, np.any(history.X[designs.ids] != history.X[designs.ids[:1]], axis=0), strict=True)
-    )
-    dropped = [
-        variable for variable in old.names if variable not in (*definition.variables, *definition.outputs)
-    ]
-    changes = {
-        "it varied {}, which this study lacks": [variable for variable in dropped if varies[variable]],
-        "it lacks {}, here set to the middle value or first choice": [
-            v for v in names.needed if v not in found
-        ],
-        "it has no output {}": [output for output in definition.outputs if output not in found],
-    }
-    reasons = [text.format(listing(changed)) for text, changed in changes.items() if changed]
-    kept = [i for i, title in enumerate(table.header) if title in definition.variables] if reasons else []
-    if reasons:
-        notes.append(f"{name}: {'; '.join(reasons)}. So its best designs are evaluated again")
-    else:
-        kept = [i for i, title in enumerate(table.header) if title not in dropped]
-        if unshared := [*dropped, *(v for v in definition.variables if v not in found)]:
-            notes.append(f"{name}: only one of the studies has {listing(unshared)}; took it to be unchanged")
-    table = replace(table, header=[table.header[i] for i in kept], columns=[table.columns[i] for i in kept])
-    rows = Rows(table, names.columns(table, exact=True), definition)
-    keep = rows.usable
-    if reasons:
-        best = front_of(history, designs.ids[keep])
-        # With no feasible design, the nearest to feasible are the best there are.
-        nearest = designs.ids[keep][np.argsort(designs.violation[keep], kind="stable")[:10]]
-        keep = np.isin(designs.ids, best if len(best) else nearest)
-    return rows, rows.take(keep)
 
 
 def _join(parts: list[WarmStart]) -> WarmStart:

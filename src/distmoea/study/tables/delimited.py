@@ -45,7 +45,8 @@ def read_delimited(name: str, text: str, names: Names) -> list[Table]:
 
 def _records(lines: Iterable[str], separator: str, strict: bool = False) -> "Reader":
     if separator == " ":
-        lines = (line.replace("\t", " ").strip().removeprefix("# ").removeprefix("% ") for line in lines)
+        lines = (line.replace("\t", " ").replace("\xa0", " ").strip() for line in lines)
+        lines = (line.removeprefix("# ").removeprefix("% ") for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 

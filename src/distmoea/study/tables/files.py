@@ -18,6 +18,8 @@ _CODE_PAGES = (
     *("iso8859-2", "iso8859-15", "koi8-r"),
 )
 _JSON = re.compile(r'\s*(?:\[\s*[{\]]|\{\s*")')
+# Control characters in a row, which the odd one in a cell is not.
+_BINARY = re.compile("[\x01-\x08]\0|\0[\x01-\x08]")
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -39,7 +41,7 @@ def read_file(path: Path, names: Names, notes: list[str]) -> list[Table]:
     if not text.endswith("\n") or text.endswith("\r\n"):
         text = decode(data, encoding)
     text = text.lstrip("\ufeff").rstrip("\0")
-    if "\0" in text[:4096].partition("\n")[0] or text[:4096].count("\0") > 8:
+    if _BINARY.search(text, 0, 4096):
         raise InputError(
             f"{name}: is not text; give a run directory, or a CSV, TSV, xlsx, JSON or Dakota table"
         )

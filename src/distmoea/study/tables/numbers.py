@@ -17,9 +17,14 @@ from distmoea.study.tables.table import INVISIBLE, Table, Unreadable, unmarked
 ROUNDING = 1e-9
 
 _MISSING = frozenset(("", "-", "--", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "none", "null"))
-_SIGNS = INVISIBLE | str.maketrans(
-    {**dict.fromkeys("−‐‑‒–—－", "-"), **dict.fromkeys("\xa0\u2007\u2009\u202f", " "), "’": "'"}
-)
+_SIGNS = {
+    **INVISIBLE,
+    **dict.fromkeys(map(ord, "−‐‑‒–—"), "-"),
+    **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " "),
+    ord("’"): "'",
+    # Full-width digits and signs. NFKC would also make 102 of 10².
+    **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},
+}
 _UNUSUAL = re.compile(r"[^0-9.,eE+-]")
 _CURRENCY = re.compile(r"\A(-?)[$€£¥] *| *[$€£¥]\Z")
 _FORTRAN = re.compile(r"(?<=[\d.])[dD](?=[+-]?\d+\Z)")
@@ -125,6 +130,10 @@ class Numbers:
         """The decimal marks that the table's numbers show."""
         return set().union(*(self._evidence(i, _tidied(self._table.columns[i])) for i in self._ranges))
 
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any("," in cell for i in self._ranges for cell in self._table.columns[i] if type(cell) is str)
+
     @staticmethod
     def _doubtful(cells: Sequence[Any]) -> dict[str, list[int]]:
         """The rows such as 1,234 and 1.234, by their mark."""
@@ -146,8 +155,7 @@ class Numbers:
     def _is_decimal(self, mark: str, column: int, row: int, cells: Sequence[Any]) -> bool:
         table, text = self._table, cells[row]
         # Programs write points. Only semicolons, tabs or a decimal comma somewhere suggest another country.
-        commas = any("," in c for i in {*self._ranges, column} for c in table.columns[i] if type(c) is str)
-        if mark == "." and table.separator not in (";", "\t") and not commas:
+        if mark == "." and table.separator not in (";", "\t") and not self._has_commas:
             return True
         marks = self._evidence(column, cells) or self.marks
         if marks == {mark}:

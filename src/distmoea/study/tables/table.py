@@ -10,8 +10,8 @@ from distmoea.model.errors import InputError
 MAX_ROWS = 2_000_000
 MAX_CELLS = 50_000_000
 
-# Byte-order marks, zero-width spaces and direction marks come along when text is pasted.
-INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\u202a\u202b\u202c"))
+# Byte-order marks, zero-width spaces and direction marks come with pasted text, and NULs with padded.
+INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\u202a\u202b\u202c"))
 
 _FORMULA_TEXT = re.compile(r'="(.*)"', re.DOTALL)
 
