@@ -1,36 +1,48 @@
-"""Each key of `[run]` as a flag."""
+"""Each key of a study's table as a flag."""
 
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, get_origin
 
 import typer
 
+from distmoea.model.options import Options
 from distmoea.model.settings import RunOptions
 
+Command = Callable[..., None]
 
-def run_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Replaces the command's `overrides` parameter with the flags, and passes it those that were given.
 
-    The values stay text: RunOptions validates them, as it does the study's.
+def table_flags(kind: type[Options], table: str, parameter: str) -> Callable[[Command], Command]:
+    """Replaces a command's `parameter` with a flag for each key, and passes in it those that were given.
+
+    The values stay text: `kind` validates them, as it does the study's. A list's flag may be repeated.
     """
-    signature = inspect.signature(command)
-    own = [parameter for name, parameter in signature.parameters.items() if name != "overrides"]
-    flags = []
-    for name, field in RunOptions.model_fields.items():
-        kind: Any = bool | None if field.annotation is bool else str | None
-        option = typer.Option(help=field.description, metavar="", rich_help_panel="Keys of the run table")
-        annotation = Annotated[kind, option]
-        flags.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        )
 
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        given = {flag.name: value for flag in flags if (value := arguments.pop(flag.name)) is not None}
-        command(**arguments, overrides=given)
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command)
+        own = [other for name, other in signature.parameters.items() if name != parameter]
+        flags = []
+        for name, field in kind.model_fields.items():
+            text: Any = list[str] if get_origin(field.annotation) is tuple else str
+            value: Any = bool if field.annotation is bool else text
+            panel = f"Keys of the {table} table"
+            option = typer.Option(help=field.description, metavar="", rich_help_panel=panel)
+            annotation = Annotated[value | None, option]
+            flags.append(
+                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            )
 
-    vars(with_flags)["__signature__"] = signature.replace(parameters=[*own, *flags])
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *flags)}
-    return with_flags
+        @functools.wraps(command)
+        def with_flags(**arguments: Any) -> None:
+            given = {flag.name: value for flag in flags if (value := arguments.pop(flag.name)) is not None}
+            command(**arguments, **{parameter: given})
+
+        vars(with_flags)["__signature__"] = signature.replace(parameters=[*own, *flags])
+        with_flags.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
+        return with_flags
+
+    return decorate
+
+
+run_flags = table_flags(RunOptions, "run", "overrides")

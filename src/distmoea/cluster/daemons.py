@@ -6,7 +6,6 @@ import shutil
 import signal
 import socket
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from typing import Any
 
 import psutil
 
+from distmoea.cluster.tools import PYTHON
 from distmoea.workers.environment import private_home, quiet_variables
 
 # Ray replaces 127.0.0.1 with the address that leads to the internet, and leaves this one alone.
@@ -61,7 +61,7 @@ def start_command(folder: Path, ip: str, head: str | None, cpus: int, memory: in
     """Starts a head, or a node that joins `head`. Ray itself would count all of the machine."""
     role = [f"--address={head}"] if head else ["--head", "--port=0", "--include-dashboard=no", "--no-monitor"]
     return [
-        *(sys.executable, "-P", "-m", "ray.scripts.scripts", "start", "--block", *role),
+        *(*PYTHON, "ray.scripts.scripts", "start", "--block", *role),
         *(f"--{name}=0" for name in _PORTS),
         f"--node-ip-address={ip}",
         f"--temp-dir={folder}",

@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 from distmoea.model.options import Bytes, Options, Seconds
+from distmoea.model.settings import Whole
 
 
 def _matching(pattern: str, expected: str) -> AfterValidator:
@@ -47,8 +48,8 @@ def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
-Count = Annotated[int, Field(strict=True, ge=1, le=100_000)]
-Retries = Annotated[int, Field(strict=True, ge=0, le=100_000)]
+Count = Annotated[Whole, Field(ge=1, le=100_000)]
+Retries = Annotated[Whole, Field(ge=0, le=100_000)]
 NodeMemory = Annotated[Bytes, AfterValidator(_room_for_ray)]
 Line = Annotated[str, _matching(r"[^\x00-\x1f\x7f]+", "one line of text")]
 ShellText = Annotated[str, _matching(r"[^\x00\r]*", "shell commands")]
@@ -102,7 +103,7 @@ class KubernetesOptions(Options):
     """CPUs of each worker pod. Default: what one evaluation needs."""
     memory: NodeMemory | None = None
     """Memory of each worker pod, such as 8GiB. Default: what its evaluations need."""
-    gpus: Annotated[int, Field(strict=True, ge=0, le=1000)] | None = None
+    gpus: Annotated[Whole, Field(ge=0, le=1000)] | None = None
     """GPUs of each worker pod. Default: what its evaluations need."""
     service_account: ObjectName | None = None
     """The ServiceAccount of the worker pods."""
