@@ -39,6 +39,11 @@ def test_parts_combine():
     assert resolve("nsga2-doe", {"doe": False}).doe is None
 
 
+def test_keys_and_kinds_in_any_letter_case():
+    chosen = resolve("CDE", {"cr": 0.5, "Variation": {"Kind": "DE-Rand", "f": 0.7}, "SPACE": "Decision"})
+    assert chosen == CDE(CR=0.5, F=0.7, space="decision")
+
+
 def test_an_object_takes_further_options():
     algorithm = CDE(F=0.7)
     assert resolve(algorithm) is algorithm
@@ -54,11 +59,11 @@ def test_an_object_takes_further_options():
         ("nsga2", {"crosover_eta": 5}, "did you mean 'crossover_eta'"),
         ("nsga2", {"F": 0.5}, "nsga2 has no option 'F'"),
         ("nsga2", {"population": 50}, r"population belongs in \[run\]"),
-        ("cde", {"cr": 0.5}, "did you mean 'CR'"),
+        ("cde", {"cr": 0.5, "CR": 0.6}, "'CR' is given twice"),
         ("cde", {"CR": 1.5}, "CR: input should be less than or equal to 1, not 1.5"),
         ("nsga2", {"mutation_eta": float("nan")}, "mutation_eta"),
         ("nsga2", {"survival": "prunning"}, "survival: unknown kind 'prunning'; did you mean 'pruning'"),
-        ("nsga2", {"survival": SBX()}, "survival: .* instance of Survival"),
+        ("nsga2", {"survival": SBX()}, "survival: expected a kind, a table or a Survival, not SBX"),
         ("nsga2", {"variation": {"kind": "bits", "bit": 8}}, "variation: unknown key 'bit'"),
         ("nsga2", {"doe": {"model": "cubic"}}, "doe: model: .*'quadratic'"),
         ("nsga2", {"batch": 0}, "batch"),

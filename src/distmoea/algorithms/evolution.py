@@ -1,7 +1,7 @@
 """An algorithm as a choice of parts, and how options choose them."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 from pydantic import Field, model_validator
@@ -54,39 +54,52 @@ class Evolution(Algorithm):
     def _build_parts(cls, data: Any) -> Any:
         if not isinstance(data, Mapping):
             return data
-        options, known = dict(data), list(cls.model_fields)
+        rest, known = dict(data), list(cls.model_fields)
+        options = _take(rest, known)
         for role in _ROLES:
             default = cls.model_fields[role].default
             options[role] = part = _part(role, options.get(role, default), default)
-            if isinstance(part, Part):
-                names = type(part).model_fields
-                known += names
-                if loose := {key: options.pop(key) for key in names if key in options and key not in _ROLES}:
+            if part:
+                known += type(part).model_fields
+                if loose := _take(rest, type(part).model_fields):
                     options[role] = validate(type(part), dict(part) | loose)
-        for key in options:
+        for key in rest:
             if key in RunOptions.model_fields:
                 raise ValueError(f"{key} belongs in [run], or among the arguments of optimize")
-            if key not in known:
-                raise ValueError(f"{cls.name} has no option {key!r}; {suggest(str(key), known)}")
+            raise ValueError(f"{cls.name} has no option {key!r}; {suggest(str(key), known)}")
         return options
 
 
-def _part(role: str, given: Any, default: Any) -> Any:
+def _take(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Moves the entries with these names, in any letter case, out of `given`."""
+    spelled, taken = {name.lower(): name for name in names}, {}
+    for key in list(given):
+        if name := spelled.get(str(key).lower()):
+            if name in taken:
+                raise ValueError(f"{name!r} is given twice")
+            taken[name] = given.pop(key)
+    return taken
+
+
+def _part(role: str, given: Any, default: Any) -> Part | None:
     if role == "doe" and isinstance(given, bool):
         given = {} if given else None
     if role == "doe" and isinstance(given, str):
         given = {"model": given}
     if isinstance(given, str):
         given = {"kind": given}
-    if not isinstance(given, Mapping):
+    if isinstance(given, _ROLES[role]) or (role == "doe" and given is None):
         return given
+    if not isinstance(given, Mapping):
+        raise ValueError(f"{role}: expected a kind, a table or a {_ROLES[role].__name__}, not {given!r:.60}")
     options, kinds = dict(given), _kinds(_ROLES[role])
-    kind = str(options.pop("kind", default.kind if isinstance(default, Part) else role))
+    kind = str(_take(options, ["kind"]).get("kind", default.kind if isinstance(default, Part) else role))
     if kind.lower() not in kinds:
         raise ValueError(f"{role}: unknown kind {kind!r}; {suggest(kind, kinds)}")
     chosen = kinds[kind.lower()]
     # An algorithm's own part keeps the paper's values for the options that are not given.
-    return validate(chosen, dict(default) | options if type(default) is chosen else options, role)
+    usual = dict(default) if type(default) is chosen else {}
+    return validate(chosen, usual | _take(options, chosen.model_fields) | options, role)
 
 
 def _kinds(base: type[Part]) -> dict[str, type[Part]]:

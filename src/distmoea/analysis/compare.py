@@ -37,7 +37,7 @@ class Score:
 
 
 def signed_rank(values: Sequence[float], others: Sequence[float]) -> tuple[float, int]:
-    """Wilcoxon's two-sided p for paired values, and 1 or -1 if `values` are significantly larger or smaller."""
+    """Wilcoxon's two-sided p for pairs, and 1 or -1 if `values` are significantly larger or smaller."""
     from scipy import stats
 
     # Equal pairs say nothing, and leaving them out spares inf - inf.

@@ -86,9 +86,8 @@ def command(
         budget = next(iter(grid.values()))[0].options.evaluations
         results += [{"target": study.name, "evaluations": budget, **asdict(row)} for row in rows]
         if not as_json:
-            show(
-                f"{study.name}: the {measure} after {budget:,} evaluations, over {seeds} seeds\n{_table(rows)}\n"
-            )
+            show(f"{study.name}: the {measure} after {budget:,} evaluations, over {seeds} seeds")
+            show(f"{_table(rows)}\n")
     if as_json:
         show(json_line(results))
     if seeds < _LEAST_SEEDS and len(chosen) > 1:
