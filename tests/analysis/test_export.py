@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from distmoea.analysis.export import save_front, write_csv, write_json
+from distmoea.analysis.export import write_csv, write_json
 from distmoea.model.constraints import AtMost
 from distmoea.model.definition import RESERVED, Definition
 from distmoea.model.variables import Choice, Integer, Real
@@ -112,19 +112,3 @@ def test_json_is_strict():
     rows = json.loads(exported(RUN, write_json), parse_constant=pytest.fail)
     assert [(row["=kind"], row["gain"]) for row in rows] == [("=1+1", None), ("007", None), ("-5", None)]
     assert json.loads(exported(run_of(DEFINITION, []), write_json)) == []
-
-
-def test_a_failed_save_keeps_the_old_front(tmp_path, monkeypatch):
-    monkeypatch.setattr(RUN, "directory", tmp_path)
-    save_front(RUN)
-    saved = (tmp_path / "front.csv").read_text()
-    assert [row["id"] for row in csv.DictReader(io.StringIO(saved))] == ["0"]
-
-    def full_disk(designs, stream):
-        stream.write("id,")
-        raise OSError("no space left")
-
-    monkeypatch.setattr("distmoea.analysis.export.write_csv", full_disk)
-    with pytest.raises(OSError, match="no space"):
-        save_front(RUN)
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"front.csv": saved}

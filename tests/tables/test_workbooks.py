@@ -44,6 +44,15 @@ def calculated(value):
     return edited(with_mass("=49/4"), SHEET, rb"<v ?/>|<v></v>", b"<v>%a</v>" % value)
 
 
+def unflagged(data):
+    return edited(data, "xl/workbook.xml", rb'fullCalcOnLoad="1"', b"")
+
+
+def blank_by_formula():
+    data = workbook(data=[*TABLE[:4], [*ROWS[3][:3], '=""']])
+    return unflagged(edited(data, SHEET, b'<c r="D5"', b'<c r="D5" t="str"'))
+
+
 FORMS = {
     "clean": lambda: workbook(data=TABLE),
     "title and margins": lambda: workbook(
@@ -55,6 +64,7 @@ FORMS = {
     ),
     "choice as a number": lambda: workbook(data=[[7 if c == "007" else c for c in row] for row in TABLE]),
     "calculated formula": lambda: calculated(12.25),
+    "formula that shows nothing": blank_by_formula,
     "wrong size declared": lambda: edited(workbook(data=TABLE), SHEET, rb'"A1:F5"', b'"A1:B2"'),
 }
 
@@ -68,6 +78,7 @@ def test_a_workbook_gives_the_clean_result(tmp_path, form):
     ("make", "message"),
     [
         (lambda: with_mass("=49/4"), "is a formula with no saved value"),
+        (lambda: unflagged(with_mass("=49/4")), "is a formula with no saved value"),
         (lambda: calculated(0), "is a formula with no saved value"),
         (lambda: with_mass(datetime.date(2024, 12, 25)), "is a date"),
         (lambda: with_mass("#DIV/0!"), "'#DIV/0!' is not a number"),
@@ -82,8 +93,7 @@ def test_a_cell_without_a_number_is_named(tmp_path, make, message):
 
 
 def test_a_zero_that_a_spreadsheet_calculated_is_a_zero(tmp_path):
-    saved = edited(calculated(0), "xl/workbook.xml", rb'fullCalcOnLoad="1"', b"")
-    assert read(tmp_path, saved, name="old.xlsx").Y[0, 0] == 0
+    assert read(tmp_path, unflagged(calculated(0)), name="old.xlsx").Y[0, 0] == 0
 
 
 def test_several_sheets_of_designs_need_a_name(tmp_path):

@@ -1,14 +1,15 @@
 """Designs as CSV or JSON. Floats are exact, and a warm start reads either back as the same data."""
 
+import io
 import json
 import math
-import os
 import re
 from collections.abc import Callable
 from typing import Any, TextIO
 
 from distmoea.model.designs import Designs, columns_of
 from distmoea.model.run import Run
+from distmoea.store.files import replace
 
 FRONT = "front.csv"
 
@@ -47,17 +48,9 @@ def json_line(value: Any) -> str:
 
 def save_front(run: Run) -> None:
     """Replaces the run directory's front.csv in one step, so that a reader never sees half of it."""
-    if run.directory is None:
-        return
-    draft = run.directory / f".{FRONT}.new"
-    try:
-        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
-            write_csv(run.designs(run.front_ids()), stream)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(run.directory / FRONT)
-    finally:
-        draft.unlink(missing_ok=True)
+    if run.directory is not None:
+        write_csv(run.designs(run.front_ids()), text := io.StringIO())
+        replace(run.directory / FRONT, text.getvalue().encode(errors="backslashreplace"))
 
 
 def _speller(known_text: bool) -> Callable[[Any], str]:

@@ -13,10 +13,11 @@ def command(
         str | None, typer.Option(help="knee, or topsis, which is the default with weights.")
     ] = None,
     weights: Annotated[
-        list[str] | None, typer.Option(help="As mass=2,cost=1, or a number for each objective in order.")
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="As mass=2,cost=1, or one for each objective in order."),
     ] = None,
     where: Annotated[
-        list[str] | None, typer.Option(help='A limit such as "mass<=120". May be repeated.')
+        list[str] | None, typer.Option(metavar="TEXT", help='A limit such as "mass<=120". May be repeated.')
     ] = None,
     top: Annotated[int, typer.Option(min=1, help="How many designs to rank.")] = 5,
     as_json: Annotated[bool, typer.Option("--json", help="Print the ranked designs as JSON.")] = False,

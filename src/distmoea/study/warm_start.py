@@ -13,6 +13,7 @@ from distmoea.model.definition import Definition
 from distmoea.model.designs import Designs
 from distmoea.model.errors import InputError
 from distmoea.model.warm_start import WarmStart
+from distmoea.store.reader import read_run
 from distmoea.study.tables import records
 from distmoea.study.tables.earlier import read_earlier
 from distmoea.study.tables.files import read_file
@@ -61,8 +62,6 @@ def _sources(name: str, source: Any) -> Iterator[tuple[str, Any]]:
 
 def _read(name: str, source: Any, names: Names) -> WarmStart:
     if isinstance(source, Path) and os.path.isdir(source):
-        from distmoea.store.reader import read_run
-
         run = read_run(source)
         source = run.designs(run.ordered_ids())
     notes: list[str] = []

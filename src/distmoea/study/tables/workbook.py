@@ -16,6 +16,8 @@ from distmoea.study.tables.table import Table, Unreadable, check_size
 # Sheets of numbers pack about tenfold.
 _MAX_PACKING, _SMALL = 200, 2**25
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+# A formula of the type "str" with an empty value has a result: empty text.
+_NO_RESULT = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>')
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _NO_VALUE = Unreadable("is a formula with no saved value; open the workbook in a spreadsheet and save it")
 
@@ -29,9 +31,7 @@ def read_workbook(name: str, data: bytes, names: Names, sheet: str | None) -> li
                 chosen, (first, header) = _choose_sheet(name, book, names, sheet)
                 where = f"{name}, sheet {chosen.title!r}"
                 rows = list(_rows(where, chosen, first + 1))
-            if any(_holds_formulas(archive, part) for part in archive.namelist() if "sheets/" in part):
-                # Libraries that write formulas cannot calculate them: they save no value, or a zero.
-                unknown = (None, 0) if _NEVER_CALCULATED.search(archive.read("xl/workbook.xml")) else (None,)
+            if unknown := _uncalculated(archive):
                 with closing(_load(data, values=False)) as book:
                     _mark_formulas(rows, _rows(where, book[chosen.title], first + 1), unknown)
     except InputError:
@@ -92,9 +92,16 @@ def _rows(where: str, sheet: Any, first: int) -> Iterator[Row]:
             yield number, list(row)
 
 
-def _holds_formulas(archive: zipfile.ZipFile, part: str) -> bool:
-    """A quick look, which spares most workbooks a second reading."""
-    return _FORMULA.search(archive.read(part)) is not None
+def _uncalculated(archive: zipfile.ZipFile) -> tuple[int | None, ...]:
+    """What formulas without a result read as, if there are any: most workbooks need no second reading.
+
+    Libraries that write formulas cannot calculate them. They save no value, or a zero and a flag.
+    """
+    flagged = _NEVER_CALCULATED.search(archive.read("xl/workbook.xml"))
+    sheets = (archive.read(part) for part in archive.namelist() if "sheets/" in part)
+    if not any(_FORMULA.search(sheet) and (flagged or _NO_RESULT.search(sheet)) for sheet in sheets):
+        return ()
+    return (None, 0) if flagged else (None,)
 
 
 def _mark_formulas(rows: list[Any], sources: Iterator[Row], unknown: tuple[int | None, ...]) -> None:
