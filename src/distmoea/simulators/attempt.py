@@ -1,5 +1,6 @@
 """One attempt at one design: fill the directory, run the commands, judge them and read the outputs."""
 
+import itertools
 import os
 import textwrap
 import time
@@ -19,12 +20,15 @@ from distmoea.simulators.protocols import Dakota
 from distmoea.simulators.source import Source, tail
 from distmoea.simulators.templates import names_for
 
-_THREADS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS")
-_THREADS_TOO = ("NUMEXPR_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "JULIA_NUM_THREADS")
+_LIBRARIES = ("OMP", "MKL", "OPENBLAS", "BLIS", "NUMEXPR", "NUMBA", "JULIA")
+_THREADS = (*(f"{library}_NUM_THREADS" for library in _LIBRARIES), "VECLIB_MAXIMUM_THREADS")
 
 
 class Attempt:
-    """`commands`, `endings` and `readings` tell how far it got. A `temporary` directory goes in a crash."""
+    """`written`, `settings`, `commands`, `endings` and `readings` tell how far it got.
+
+    A `temporary` directory is removed if this process is killed.
+    """
 
     def __init__(
         self, plan: Plan, x: Mapping[str, Any], context: Context, directory: Path, temporary: bool = False
@@ -40,17 +44,16 @@ class Attempt:
             cpus=self._cpus,
             directory=str(directory),
         )
+        self.written: dict[str, bytes] = {}
+        self.settings: dict[str, str] = {}
         self.commands: list[list[str]] = []
         self.endings: list[process.Ending] = []
         self.readings: dict[str, Reading] = {}
         self._start = time.monotonic()
-        self._copied_results: dict[Path, int] = {}
+        self._old_results: dict[Path, int] = {}
 
     def run(self) -> dict[str, Any]:
-        try:
-            self._fill()
-        except OSError as error:
-            raise EvaluationError(f"cannot prepare the directory: {error}") from None
+        self.prepare()
         try:
             self._execute()
             self._judge()
@@ -59,34 +62,55 @@ class Attempt:
             raise type(error)("\n".join([str(error), *self._evidence(str(error))])) from None
         return {name: found.value for name, found in self.readings.items()}
 
-    def _fill(self) -> None:
+    def prepare(self) -> None:
+        """Everything short of running."""
         plan, directory = self.plan, self.directory
-        for name, source in plan.copies.items():
-            files.copy(source, directory / name)
-        for name, source in plan.links.items():
-            files.make_room(directory / name).symlink_to(source)
-        # Results of an earlier run that came along with a folder or a pattern must not be read as this one's.
-        named = {files.beside(plan.folder, source) for source in _sources(plan.options.copies)}
-        for path in (path for name in plan.results for path in matching(directory, name)):
-            if plan.copies.get(name := str(path.relative_to(directory))) in named and name not in (
-                STDOUT,
-                STDERR,
-            ):
-                self._copied_results[path] = path.stat().st_mtime_ns  # The solver may need it, to update it.
-            elif path.is_file() and path.parent.resolve().is_relative_to(directory.resolve()):
+        try:
+            for name, source in plan.copies.items():
+                files.copy(source, directory / name)
+            for name, source in plan.links.items():
+                files.make_room(directory / name).symlink_to(source)
+            self._clear_old_results()
+            for name, template in plan.templates.items():
+                self.written[name] = template.render_bytes(self._names)
+            if plan.protocol:
+                self.written[plan.protocol.parameters] = plan.protocol.render(
+                    self.x, self.context.id
+                ).encode()
+            for name, data in self.written.items():
+                files.make_room(directory / name).write_bytes(data)
+                files.allow_use(directory / name)
+        except OSError as error:
+            raise EvaluationError(f"cannot prepare the directory: {error}") from None
+        names = {**self._names, ENVIRON: dict(os.environ)}
+        self.settings = {name: template.render(names) for name, template in plan.env.items()}
+        steps = [[word.render(self._names) for word in step] for step in plan.steps]
+        self.commands = (
+            list(map(plan.protocol.arguments, steps)) if isinstance(plan.protocol, Dakota) else steps
+        )
+
+    def _clear_old_results(self) -> None:
+        """Results that came along with a folder or a pattern go. Others must be written anew to count."""
+        plan, directory = self.plan, self.directory
+        copies = plan.options.copies
+        named = {
+            files.beside(plan.folder, s) for s in (copies.values() if isinstance(copies, dict) else copies)
+        }
+        for path in filter(
+            Path.is_file, [path for name in plan.results for path in matching(directory, name)]
+        ):
+            name = str(path.relative_to(directory))
+            # The solver may need a file that was copied by name, to update it.
+            needed = plan.copies.get(name) in named and name not in (STDOUT, STDERR)
+            if needed or not path.parent.resolve().is_relative_to(directory.resolve()):
+                self._old_results[path] = path.stat().st_mtime_ns
+            else:
                 path.unlink()
-        for name, template in plan.templates.items():
-            files.make_room(directory / name).write_bytes(template.render_bytes(self._names))
-            files.allow_use(directory / name)
-        if plan.protocol:
-            files.make_room(directory / plan.protocol.parameters)
-            plan.protocol.write(directory, self.x, self.context.id)
 
     def _environment(self) -> dict[str, str]:
-        threads = dict.fromkeys(_THREADS + _THREADS_TOO, str(self._cpus))
+        threads = dict.fromkeys(_THREADS, str(self._cpus))
         environment = {"PATH": os.defpath, **os.environ, **threads, "PWD": str(self.directory)}
-        names = {**self._names, ENVIRON: environment}
-        environment |= {name: template.render(names) for name, template in self.plan.env.items()}
+        environment |= self.settings
         if isinstance(self.plan.protocol, Dakota):
             environment |= self.plan.protocol.environment(self.plan.folder, environment["PATH"])
         return environment
@@ -103,15 +127,12 @@ class Attempt:
 
     def _execute(self) -> None:
         plan, limit, environment = self.plan, self.context.timeout, self._environment()
-        dakota = plan.protocol if isinstance(plan.protocol, Dakota) else None
-        accepted = plan.options.exit_codes or (range(256) if dakota else [0])
-        for step in plan.steps:
-            words = [word.render(self._names) for word in step]
+        accepted = plan.options.exit_codes or (range(256) if isinstance(plan.protocol, Dakota) else [0])
+        for words in self.commands:
             if any("\0" in text for text in [*words, *environment.values()]):
                 raise EvaluationError("an argument or an environment variable holds a null character")
-            self.commands.append(words := dakota.arguments(words) if dakota else words)
             arguments = programs.resolve(words, self.directory, plan.folder, environment["PATH"])
-            stdin = self._stdin(last=step is plan.steps[-1])
+            stdin = self._stdin(last=words is self.commands[-1])
             remaining = None if limit is None else limit - (time.monotonic() - self._start)
             try:
                 scratch = self.directory if self._temporary else None
@@ -134,7 +155,7 @@ class Attempt:
         return None
 
     def _judge(self) -> None:
-        for path, time_copied in self._copied_results.items():
+        for path, time_copied in self._old_results.items():
             if path.is_file() and path.stat().st_mtime_ns == time_copied:
                 name = path.relative_to(self.directory)
                 raise EvaluationError(f"{name} is as it was copied in: the command did not write it")
@@ -158,7 +179,7 @@ class Attempt:
 
     def _evidence(self, reason: str) -> Iterator[str]:
         """What follows the reason in a failure's record."""
-        if self.endings and len(self.endings) == len(self.commands) and str(self.endings[-1]) not in reason:
+        if len(self.endings) == len(self.commands) and str(self.endings[-1]) not in reason:
             yield f"{self.commands[-1][0]} ended with {self.endings[-1]}"
         yield from self.doubts()
         for name in (STDERR, STDOUT):
@@ -167,8 +188,8 @@ class Attempt:
 
     def doubts(self) -> Iterator[str]:
         """Likely mistakes in the command, which do not by themselves fail it."""
-        for words, ending in zip(self.commands, self.endings, strict=False):
-            if ending.left:
+        for words, ending in itertools.zip_longest(self.commands, self.endings):
+            if ending and ending.left:
                 yield f"{words[0]} did not wait for {ending.left} of its processes, which were ended"
             known = programs.programs_in(words, self.plan.folder)
             for i, word in enumerate(words[1:], start=1):
@@ -180,7 +201,3 @@ class Attempt:
                     and not os.path.lexists(self.directory / word)
                 ):
                     yield f"{word} is beside the study, but not in the directory; add it to copy or link"
-
-
-def _sources(entries: list[str] | Mapping[str, str]) -> list[str]:
-    return list(entries.values() if isinstance(entries, Mapping) else entries)

@@ -1,5 +1,6 @@
 """The files that each evaluation's directory starts with, and what becomes of the directory."""
 
+import contextlib
 import glob
 import os
 import shutil
@@ -72,6 +73,7 @@ def remove(directory: Path) -> None:
     if directory.exists():  # The solver left folders that are read-only.
         for parent, folders, _ in os.walk(directory):
             for path in (Path(parent, name) for name in folders):
-                if not path.is_symlink() and not os.access(path, os.R_OK | os.W_OK | os.X_OK):
-                    os.chmod(path, 0o700) if path.stat().st_uid == os.getuid() else None
+                with contextlib.suppress(OSError):
+                    if not path.is_symlink():
+                        path.chmod(0o700)
         shutil.rmtree(directory, ignore_errors=True)

@@ -60,6 +60,14 @@ def parse_number(text: str, decimal: str | None = None) -> float:
     raise EvaluationError(f"{text!r:.60} is not a number")
 
 
+def looks_cut(text: str, earlier: list[str]) -> bool:
+    """Whether `earlier` numbers all have one fixed format, of which `text` has only the start."""
+    ending, *endings = (re.sub("[0-9]", "9", t.partition(".")[2]).replace("-", "+") for t in [text, *earlier])
+    # Formats that vary in length, such as %g, print neither a zero at the end nor a small exponent.
+    rigid = any(re.search(r"\.[0-9]+0(?:[eEdD]|$)|[eEdD][+-]0[0-3]$", number) for number in earlier)
+    return rigid and len(set(endings)) == 1 and endings[0] != ending and endings[0].startswith(ending)
+
+
 def full_precision(value: float) -> str:
     """The shortest text that reads back exactly. It has a point, without which Fortran may imply one."""
     if not math.isfinite(value):

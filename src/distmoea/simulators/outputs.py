@@ -14,9 +14,9 @@ from distmoea.model.expression import Expression
 from distmoea.model.outcome import read_number
 from distmoea.model.reference import Reference, user_traceback
 from distmoea.simulators import documents, patterns, tables
-from distmoea.simulators.numbers import parse_number
+from distmoea.simulators.numbers import looks_cut, parse_number
 from distmoea.simulators.options import OutputOptions
-from distmoea.simulators.source import Found, Source
+from distmoea.simulators.source import Found, Source, ends_with
 
 STDOUT, STDERR = "stdout.log", "stderr.log"
 
@@ -90,12 +90,25 @@ def _candidates(source: Source, how: OutputOptions) -> Iterator[Found]:
             raise EvaluationError(f"no match for after = '{how.after}'")
         source = Source(source.path, last[0].line)
     if how.regex is not None:
-        return patterns.captures(source, how.regex, how.decimal)
+        return _unless_cut(source, patterns.captures(source, how.regex, how.decimal))
     if how.column is not None:
-        return tables.column(source, how.column, how.decimal)
+        return _unless_cut(source, tables.column(source, how.column, how.decimal))
     if how.key is not None:
         return documents.keyed(source, how.key, how.reduce is not None)
     return (Found(line.strip(), number, line) for number, line in source.lines() if line.strip())
+
+
+def _unless_cut(source: Source, candidates: Iterator[Found]) -> Iterator[Found]:
+    """A solver that dies while writing may leave 1.25 of 1.250E+03. The values before it can show that."""
+    recent = deque[Found](maxlen=8)
+    for found in candidates:
+        if recent:
+            yield recent[-1]
+        recent.append(found)
+    if recent:
+        *earlier, last = recent
+        cut = looks_cut(last.text, [found.text for found in earlier]) and ends_with(source.path, last.text)
+        yield last._replace(fault="the file ends in the middle of this number") if cut else last
 
 
 def read_file(directory: Path, how: OutputOptions) -> Reading:
@@ -159,7 +172,7 @@ class Outputs:
 
     def read(self, directory: Path, x: Mapping[str, Any], readings: dict[str, Reading]) -> list[str]:
         """Adds to `readings`, which holds what the protocol gave. Returns why any could not be read."""
-        faults, returned = [], dict[Any, Any]()
+        faults, returned = list[str](), dict[int, Any]()
         for name in (*self.from_files, *self._functions, *self._order):
             try:
                 if name in self.from_files:
@@ -175,7 +188,7 @@ class Outputs:
                 faults.append(str(error))
         return faults
 
-    def _call(self, name: str, directory: Path, returned: dict[Any, Any]) -> Reading:
+    def _call(self, name: str, directory: Path, returned: dict[int, Any]) -> Reading:
         function = self._functions[name]
         label = (
             function.text if isinstance(function, Reference) else getattr(function, "__name__", "a function")

@@ -14,12 +14,14 @@ from distmoea.simulators.numbers import NOT_FINITE, UNSIGNED, is_number
 from distmoea.simulators.source import Found, Source
 
 # A large file is searched a window at a time, so a match there may be only as long as their overlap.
-_WINDOW, _OVERLAP, _BEHIND = 2**23, 2**19, 200
+_WINDOW, _OVERLAP = 2**23, 2**19
+# How far to look around a capture: further than the longest float printed in full.
+_REACH = 400
 
 # A row of dots or dashes that leads to a number is not its point or its sign.
 _TOKEN = re.compile(rf"(?:(?<![-+])[+-])?(?:(?<![.A-Za-z])|(?!\.)){UNSIGNED}")
 _GOES_ON = re.compile(
-    r"\.[0-9]|\.?#|[eEdD](?:[+-]|\Z)| [eED][+-][0-9]|(?<=0)[xX][0-9a-fA-F]"
+    r"\.?[0-9]|\.?#|[eEdD](?:[+-]|\Z)| [eED][+-][0-9]|(?<=0)[xX][0-9a-fA-F]"
     r"|['’_\xa0\u2009\u202f][0-9]{3}| ?[×x*·] ?10(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])"
 )
 _WITH_COMMAS = re.compile(r"[0-9]+(?:[.,][0-9]+)*")
@@ -53,7 +55,7 @@ def _scan(source: Source, search: _Search) -> Iterator[tuple[re.Match[str], Call
                 raise EvaluationError("a match is too long for a file this large; set `after` to go near it")
             line, counted, resume = line_at(match.start()), match.start(), max(limit, match.end())
             yield match, line_at
-        cut = max(counted, resume - _BEHIND)
+        cut = max(counted, resume - _REACH)
         line, counted, text, start = line_at(cut), 0, text[cut:], resume - cut
 
 
@@ -156,9 +158,9 @@ def _whole(match: re.Match[str], group: int, decimal: str | None, commas: bool) 
             rf"the pattern captures {captured!r:.60}, only part of {text[first:last]!r:.60}; use (\S+)",
         )
 
-    behind = text[max(0, start - _BEHIND) : start]
+    behind = text[max(0, start - _REACH) : start]
     for token in _TOKEN.finditer(
-        text, start - len(behind) + len(behind.rstrip("0123456789.+-eEdDqQ")), end + 200
+        text, start - len(behind) + len(behind.rstrip("0123456789.+-eEdDqQ")), end + _REACH
     ):
         if token.end() <= start:
             continue
@@ -177,7 +179,7 @@ def _whole(match: re.Match[str], group: int, decimal: str | None, commas: bool) 
         return part_of(start, rest.end())
     if not commas:
         first = start - len(behind) + len(behind.rstrip("0123456789.,"))
-        for run in _WITH_COMMAS.finditer(text, max(first, 0), end + 200):
+        for run in _WITH_COMMAS.finditer(text, max(first, 0), end + _REACH):
             wider = run.start() < start or run.end() > end
             if run.start() >= end:
                 break

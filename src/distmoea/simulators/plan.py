@@ -40,8 +40,8 @@ class Plan:
     @property
     def results(self) -> list[str]:
         """The names and patterns of the files that are read after the command."""
-        named = [*self.outputs.from_files.values(), *self.options.fail_on, *self.options.expect]
-        names = [STDOUT, STDERR, *(how.file for how in named if how.file)]
+        names = [STDOUT, STDERR, *(how.file for how in self.outputs.from_files.values() if how.file)]
+        names += [mark.file for mark in self.options.fail_on + self.options.expect if mark.file]
         return [*names, self.protocol.results] if self.protocol else names
 
     @property

@@ -27,8 +27,8 @@ class Json:
     def bind(self, definition: Definition, responses: list[str]) -> None:
         self.responses = tuple(responses)
 
-    def write(self, directory: Path, x: Mapping[str, Any], id: int) -> None:
-        (directory / self.parameters).write_text(json.dumps(dict(x), indent=2) + "\n", encoding="utf-8")
+    def render(self, x: Mapping[str, Any], id: int) -> str:
+        return json.dumps(dict(x), indent=2) + "\n"
 
     def read(self, directory: Path) -> dict[str, Reading]:
         with reading(self.results):
@@ -87,7 +87,7 @@ class Dakota:
             "PATH": os.pathsep.join([".", str(folder), path]),
         }
 
-    def write(self, directory: Path, x: Mapping[str, Any], id: int) -> None:
+    def render(self, x: Mapping[str, Any], id: int) -> str:
         if not self._groups:
             raise InputError("Dakota's protocol needs the responses' names: give this Simulator to a Problem")
         continuous = [name for name, group in self._groups.items() if group == _CONTINUOUS]
@@ -116,8 +116,7 @@ class Dakota:
         for tag, number in (("eval_id", id + 1), ("metadata", 0)):
             entries.append((f"DAKOTA_{tag.upper()}" if self._aprepro else tag, number))
         layout = "{{ {0:<15} = {1:>22} }}" if self._aprepro else "{1:>23} {0}"
-        text = "".join(f"{' ' * 20}{layout.format(*entry)}\n" for entry in entries)
-        (directory / self.parameters).write_text(text, encoding="utf-8")
+        return "".join(f"{' ' * 20}{layout.format(*entry)}\n" for entry in entries)
 
     def _spell(self, value: Any, group: int) -> str:
         if group == _STRING:

@@ -66,13 +66,18 @@ class Source:
             cut = not piece.endswith("\n")
 
 
+def _end(path: Path) -> str:
+    with path.open("rb") as file:
+        file.seek(max(0, (file.seek(0, os.SEEK_END) - 8192) // 4 * 4))
+        return _clean(decode(file.read(8192))).replace("\0", "")
+
+
+def ends_with(path: Path, text: str) -> bool:
+    return _end(path).endswith(text)
+
+
 def tail(path: Path, lines: int = 12, width: int = 200) -> str:
     """The last lines of a log that are not blank. Empty if there is no such log."""
-    try:
-        with path.open("rb") as file:
-            file.seek(max(0, (file.seek(0, os.SEEK_END) - 8192) // 4 * 4))
-            text = _clean(decode(file.read(8192)))
-    except OSError:
-        return ""
-    kept = [line.rstrip() for line in text.replace("\0", "").split("\n") if line.strip()][-lines:]
+    text = _end(path) if path.is_file() else ""
+    kept = [line.rstrip() for line in text.split("\n") if line.strip()][-lines:]
     return "\n".join(line if len(line) <= width else f"…{line[-width:]}" for line in kept)

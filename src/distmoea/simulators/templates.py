@@ -68,7 +68,7 @@ class Template:
 
     def __init__(self, label: str, text: str, folders: list[Path] | None = None) -> None:
         self.label, self.folders, self.encoding = label, folders or [], "utf-8"
-        self._sources = {label: _prepare(text)}
+        self.text, self._sources = text, {label: _prepare(text)}
         self._trees()
 
     @classmethod
@@ -136,11 +136,11 @@ class Template:
         used = set()
         for name, tree in trees.items():
             free = meta.find_undeclared_variables(tree)
-            keys = {id(node.node): _key(node) for node in tree.find_all((nodes.Getattr, nodes.Getitem))}
+            keys = dict(_lookups(tree))
             for node in tree.find_all(nodes.Name):
                 key, place = keys.get(id(node)), self._place(name, node.lineno)
                 if node.name in variables:
-                    used.add(node.name)
+                    used.update([node.name] if node.ctx == "load" else [])
                 elif node.name == "context" and "context" not in defined and key and key not in _CONTEXT:
                     raise InputError(f"{place}: context has no {key!r}; {suggest(key, _CONTEXT)}")
                 elif node.name == "design" and "design" not in defined:
@@ -149,7 +149,7 @@ class Template:
                     used.update([key] if key and key in variables else variables)
                 elif node.name in free and node.name not in known:
                     raise InputError(f"{place}: {node.name!r} is undefined; {_hint(node.name, variables)}")
-            if unsafe := next((key for key in keys.values() if key and key.startswith("__")), None):
+            if unsafe := next((key for key in keys.values() if key.startswith("__")), None):
                 raise InputError(f"{name}: a template may not use {unsafe!r}")
             if None in meta.find_referenced_templates(tree):  # Which file it includes depends on the design.
                 used.update(variables)
@@ -201,11 +201,12 @@ def _defined(tree: nodes.Template) -> Iterator[str]:
                 yield name
 
 
-def _key(node: nodes.Node) -> str | None:
-    match node:
-        case nodes.Getattr(attr=key) | nodes.Getitem(arg=nodes.Const(value=str() as key)):
-            return key
-    return None
+def _lookups(tree: nodes.Template) -> Iterator[tuple[int, str]]:
+    """For each a.b and a["b"], the identity of the node a, and b."""
+    for node in tree.find_all(nodes.Node):
+        match node:
+            case nodes.Getattr(attr=key) | nodes.Getitem(arg=nodes.Const(value=str() as key)):
+                yield id(node.node), key
 
 
 def _hint(name: str, variables: Collection[str]) -> str:
