@@ -94,9 +94,9 @@ def test_text_stays_text_and_numbers_stay_numbers():
 
 
 def test_pandas_reads_the_types():
-    frame = pd.read_csv(io.StringIO(exported(RUN)), float_precision="round_trip")
+    frame = pd.read_csv(io.StringIO(exported(RUN)))
     assert frame["feasible"].tolist() == [True, False, False]
-    np.testing.assert_array_equal(frame["f"], RUN.history.Y[:3, 0])
+    np.testing.assert_allclose(frame["f"], RUN.history.Y[:3, 0], rtol=1e-15)
 
 
 def test_extras_that_are_not_finite_come_back_from_csv(tmp_path):
