@@ -50,6 +50,24 @@ def test_mutation_is_distributed_as_pymoos(value, eta):
     assert stats.ks_2samp(mutated(value, eta=eta), theirs.ravel()).pvalue > 0.01
 
 
+EDGES = [0, 5e-324, 1e-300, 1e-17, 0.5, np.nextafter(0.5, 1), 1 - 1e-15, np.nextafter(1, 0), 1]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    "variation",
+    [
+        *(SBX(crossover_eta=eta, mutation_eta=eta, mutation_probability=0.5) for eta in (0, 20.5, 1000)),
+        Bits(bits=50),
+        DEBest(F=2),
+        DERand(bounds="wrap"),
+    ],
+)
+def test_parents_within_rounding_of_a_bound_or_of_each_other(variation):
+    children = breed(variation, np.reshape(np.meshgrid(EDGES, EDGES), (2, -1)), count=200)
+    assert ((children >= 0) & (children <= 1)).all()
+
+
 def test_sbx_probabilities():
     crossed = breed(SBX(crossover_probability=0.3, mutation_probability=0), [[0.2] * 20, [0.7] * 20])
     assert (~np.isin(crossed, [0.2, 0.7])).any(axis=1).mean() == pytest.approx(0.3, abs=0.03)

@@ -41,7 +41,8 @@ class SBX(Variation):
         a, b = first[entries], second[entries]
         middle, half = (a + b) / 2, np.abs(a - b) / 2
         # One child lies below the middle and one above, each with the room that its bound leaves.
-        room = np.maximum([middle, 1 - middle], 1e-300)
+        # Next to a bound, rounding can make that less than the parent's own distance, or 0.
+        room = np.maximum([middle, 1 - middle], half + 1e-300)
         draw, coin = rng.random((2, len(entries)))
         power = self.crossover_eta + 1
         # The floor spares pow its slow path for results that underflow, and changes no digit of alpha.

@@ -35,19 +35,19 @@ class ReferenceDirections(Survival):
 
 def _normalised(F: Floats, first: Bools) -> Floats:
     """From the ideal point, in units of the intercepts of the plane through the extreme points."""
-    F = F - F[first].min(axis=0)
+    shifted: Floats = F - F[first].min(axis=0)
     # Where the first front is flat, the other designs give the scale.
-    worst, reach = F[first].max(axis=0), np.abs(F).max(axis=0)
-    F = F / np.where(worst > 0, worst, reach + (reach == 0))
-    best, axes = F[first], np.eye(F.shape[1])
+    worst, reach = shifted[first].max(axis=0), np.abs(shifted).max(axis=0)
+    points: Floats = shifted / np.where(worst > 0, worst, reach + (reach == 0))
+    best, axes = points[first], np.eye(F.shape[1])
     # Rounding away what is next to an axis lets the better converged of such points be the extreme.
     near = np.where(best < 1e-3, 0, best)
     extremes = best[[(near / (axis + 1e-6)).max(axis=1).argmin() for axis in axes]]
     try:
         plane = np.linalg.solve(extremes, np.ones(len(axes)))
     except np.linalg.LinAlgError:
-        return F
-    return F * np.maximum(plane, 1) if ((plane > 0) & (plane < 1e6)).all() else F
+        return points
+    return points * np.maximum(plane, 1) if ((plane > 0) & (plane < 1e6)).all() else points
 
 
 def _by_niche(niche: Ints, off_line: Floats, undecided: Bools, rng: np.random.Generator) -> Ints:

@@ -30,13 +30,13 @@ def prune_by_crowding(F: Floats, count: int, overlaps_first: bool) -> Bools:
     """Which `count` rows stay when the most crowded goes, again and again. Of equals, the first goes."""
     size = len(F)
     # For each objective that varies: its values, its span, and a list linked in its order. -1 is the end.
-    chains = []
+    chains: list[tuple[list[float], float, list[int], list[int]]] = []
     for column in F.T:
         order = column.argsort(kind="stable")
         if span := float(column[order[-1]] - column[order[0]]):
             links = np.full((2, size + 1), -1)
             links[0, order[1:]], links[1, order[:-1]] = order[:-1], order[1:]
-            chains.append((column.tolist(), span, *links.tolist()))
+            chains.append((column.tolist(), span, links[0].tolist(), links[1].tolist()))
 
     def distance(row: int) -> float:
         total = 0.0
@@ -75,7 +75,7 @@ def prune_by_neighbours(distances: Floats, count: int) -> Bools:
 
     def key(row: int) -> bytes:
         # Big-endian floats of one sign compare as their bytes do.
-        nearest = distances[row][keep]
+        nearest: Floats = distances[row][keep]
         nearest.sort()
         return nearest.astype(">f8").tobytes()
 

@@ -102,7 +102,7 @@ def _points(name: str, given: ArrayLike) -> Floats:
         raise InputError(f"{name} must be numbers, a row for each point, not {given!r:.80}") from None
     if points.ndim > 2:
         raise InputError(f"{name} must have a row for each point, not the shape {points.shape}")
-    return points[np.isfinite(points).all(axis=1) & (points.size > 0)]
+    return points.compress(np.isfinite(points).all(axis=1) & (points.size > 0), axis=0)
 
 
 def _alike(name: str, given: ArrayLike, other_name: str, other: ArrayLike) -> tuple[Floats, Floats]:

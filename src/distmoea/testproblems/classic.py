@@ -36,7 +36,7 @@ def lau(X: Floats) -> Floats:
 
 
 def lis(X: Floats) -> Floats:
-    return _squared_distances(X, [0, 0], [0.5, 0.5]) ** np.array([1 / 8, 1 / 4])
+    return np.asarray(_squared_distances(X, [0, 0], [0.5, 0.5]) ** [1 / 8, 1 / 4])
 
 
 def _lis_set() -> Floats:

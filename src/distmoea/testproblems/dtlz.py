@@ -24,7 +24,7 @@ def evaluate(name: str, objectives: int, X: Floats) -> Floats:
         terms = 100 * (1 + (rest - 0.5) ** 2 - np.cos(20 * np.pi * (rest - 0.5)))
     else:
         terms = rest**0.1 if name == "dtlz6" else (rest - 0.5) ** 2
-    g = terms.sum(axis=1, keepdims=True)
+    g: Floats = terms.sum(axis=1, keepdims=True)
     if name == "dtlz1":
         return (1 + g) / 2 * _nested(place, 1 - place)
     if name == "dtlz4":
@@ -37,7 +37,8 @@ def evaluate(name: str, objectives: int, X: Floats) -> Floats:
 def _nested(kept: Floats, turned: Floats) -> Floats:
     """Objective m is the product of the first M - m of `kept`, and the next of `turned`."""
     ones = np.ones((len(kept), 1))
-    return (np.hstack([ones, kept.cumprod(axis=1)]) * np.hstack([turned, ones]))[:, ::-1]
+    products: Floats = np.hstack([ones, kept.cumprod(axis=1)]) * np.hstack([turned, ones])
+    return products[:, ::-1]
 
 
 def _sphere(place: Floats) -> Floats:
