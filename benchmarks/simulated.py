@@ -21,20 +21,20 @@ def lognormal(median, sigma, seed):
 class SimulatedPool:
     """A design takes `duration(codes)` seconds.
 
-    With a `call_cost`, the driver is not free either: the clock also advances by the real time that it
-    spends between calls to the pool, and by that many seconds for each design that it sends.
+    With `costs`, the driver is not free either. The clock also advances by the real time that it spends
+    between calls to the pool, by costs[0] for each design sent, and by costs[1] a busy worker in each wait.
     """
 
     batch = 1
 
-    def __init__(self, problem, workers, duration, call_cost=None):
+    def __init__(self, problem, workers, duration, costs=None):
         self._evaluator = Evaluator(
             Workload(problem.function, problem.definition, EvaluateOptions(), 0, Path())
         )
-        self.size, self._duration, self._call_cost = workers, duration, call_cost
+        self.size, self._duration, self._costs = workers, duration, costs
         self._idle = [f"simulated/{i}" for i in range(workers)]
         self._events, self._count = [], itertools.count()
-        self._clock, self._left = 0.0, None
+        self._clock, self._left, self.driver_seconds = 0.0, None, 0.0
 
     @property
     def free(self):
@@ -43,13 +43,14 @@ class SimulatedPool:
     def now(self):
         return self._clock
 
-    def _charge_driver(self):
-        if self._call_cost is not None and self._left is not None:
-            self._clock += time.perf_counter() - self._left
+    def _charge_driver(self, calls=0, references=0):
+        if self._costs and self._left:
+            seconds = time.perf_counter() - self._left + calls * self._costs[0] + references * self._costs[1]
+            self._clock += seconds
+            self.driver_seconds += seconds
 
     def submit(self, ids, X, attempt):
-        self._charge_driver()
-        self._clock += self._call_cost or 0
+        self._charge_driver(calls=1)
         outcome = self._evaluator.run(ids, X, attempt)
         outcome.worker, outcome.start = self._idle.pop(), self._clock
         outcome.end = self._clock + self._duration(X[0])
@@ -57,7 +58,7 @@ class SimulatedPool:
         self._left = time.perf_counter()
 
     def wait(self, seconds):
-        self._charge_driver()
+        self._charge_driver(references=len(self._events))
         if seconds and self._events:
             self._clock = max(self._clock, self._events[0][0])
         ended = []

@@ -86,14 +86,17 @@ class Loop:
         try:
             while True:
                 self._resize(pool.size)
+                if callback and history.finished > heard:
+                    heard = history.finished
+                    self._store.sync()
+                    if callback(self._progress()):
+                        self._ending = "callback"
                 if not signals.received:
                     self._dispatch(pool)
                 # After dispatch, so that workers compute while the disk syncs.
                 if history.finished > heard:
                     heard = history.finished
                     self._store.sync()
-                    if callback and callback(self._progress()):
-                        self._ending = "callback"
                 if reason := self.finished():
                     return reason
                 if time.monotonic() >= self._next_tick:

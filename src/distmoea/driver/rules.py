@@ -10,6 +10,7 @@ from distmoea.model.problem import Problem
 from distmoea.model.reference import user_traceback
 
 _ROUNDS = 60
+_BOLD_ROUNDS = 10
 _RANDOM_MOVES = 12
 # Floats in one block of finite differences.
 _BLOCK = 2**22
@@ -66,10 +67,12 @@ class Rules:
         """Moves each design until it meets the rules, by Newton steps and, for rough rules, random ones."""
         rng, used = self._rng, self._used
         active = np.arange(len(U))
-        for _ in range(_ROUNDS):
+        for done in range(_ROUNDS):
             here, count = U[active], len(active)
             # Stepping past the boundary by a random amount keeps designs from piling up on it.
-            lengths = np.column_stack([rng.uniform(1, 2, count), np.tile([2, 1 + 1e-6, 4, 0.4], (count, 1))])
+            lengths = np.column_stack(
+                [rng.uniform(1.5, 2, count), np.tile([2, 1 + 1e-6, 4, 0.4], (count, 1))]
+            )
             newton = lengths[:, :, None] * self._newton_step(here)[:, None, :]
             shape = (count, _RANDOM_MOVES, len(used))
             sizes = np.maximum(10 ** rng.uniform(-2.5, 0, (*shape[:2], 1)), self._steps * self._discrete)
@@ -82,8 +85,13 @@ class Rules:
             trials[:, :, used] = np.clip(trials[:, :, used] + moves, 0, 1)
             codes = self._space.from_unit(trials.reshape(-1, U.shape[1]))
             violation = self._definition.rule_violation(codes).reshape(count, -1)
-            U[active] = trials[np.arange(count), violation.argmin(axis=1)]
-            if not len(active := active[violation.min(axis=1) > 0]):
+            # At first that step is taken whenever it does little harm, though a shorter one may do better.
+            bold = (
+                (done < _BOLD_ROUNDS) & (violation[:, 0] < 1.5 * violation[:, -1]) & newton.any(axis=(1, 2))
+            )
+            chosen = np.arange(count), np.where(bold, 0, violation.argmin(axis=1))
+            U[active] = trials[chosen]
+            if not len(active := active[violation[chosen] > 0]):
                 break
         return U
 

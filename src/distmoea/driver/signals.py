@@ -1,5 +1,6 @@
 """Turns a signal into an orderly stop."""
 
+import os
 import signal
 import threading
 from typing import Any, Self
@@ -16,6 +17,7 @@ class Signals:
     def __init__(self) -> None:
         self.received: int | None = None
         self.deferred = self.insisted = False
+        self._process = os.getpid()
         self._before: dict[signal.Signals, Any] = {}
 
     def __enter__(self) -> Self:
@@ -31,6 +33,10 @@ class Signals:
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
     def _handle(self, number: int, _: object) -> None:
+        if os.getpid() != self._process:
+            # The user's code forked, as multiprocessing does. The child must just end.
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
         # A second Ctrl-C insists. Schedulers repeat their signals without meaning that.
         self.insisted = self.received == number == signal.SIGINT
         first, self.received = self.received is None, self.received or number

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_STRAY = re.compile("[\udc80-\udcff]+")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -39,8 +40,16 @@ def encoding_of(data: bytes) -> str:
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Text with "\\n" line ends, and without the Ctrl-Z that ends a DOS file."""
-    text = data.decode(encoding or encoding_of(data), errors="replace")
+    if encoding or (found := encoding_of(data)) != LEGACY:
+        text = data.decode(encoding or found, errors="replace")
+    else:
+        # Legacy text is hardly ever valid UTF-8, so what is valid was: a file that two editors saved.
+        text = _STRAY.sub(_legacy, data.decode(errors="surrogateescape"))
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _legacy(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode(LEGACY, errors="replace")
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:

@@ -13,7 +13,7 @@ Value = float | int | str | bool
 
 
 def finite(what: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Number) or not -1e300 < float(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, Number) or value <= -1e300 or not value < 1e300:
         raise InputError(f"{what} must be a finite number, not {value!r}")
     return float(value)
 
