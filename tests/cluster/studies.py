@@ -49,5 +49,6 @@ def waiting(study: Path, turn: int = 0) -> list[str]:
 
 def hosts(out: Path) -> set[str]:
     """Those that finished an evaluation."""
-    run = read_run(out)
-    return {row["worker"].partition("/")[0] for row in run.designs(run.history.order).rows()}
+    history = read_run(out).history
+    names = list(history.workers)
+    return {names[worker].partition("/")[0] for worker in history.ending["worker"][history.order]}

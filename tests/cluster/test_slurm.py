@@ -143,7 +143,7 @@ def test_a_job_that_may_not_requeue_says_how_to_go_on(slurm, tmp_path):
     site = {"SBATCH_PARTITION": "urgent"}
     id = submit(slurm, study, out, "--partition=main", "--sbatch=--no-requeue", "--sbatch=--hold", env=site)
     held = status(slurm, out)["job"]
-    assert (held["state"], held["reason"]) == ("pending", "JobHeldAdmin")
+    assert (held["state"], held["reason"]) == ("pending", "JobHeldUser")
     slurm("scontrol", "release", id)
     slurm.wait(lambda: Record.read(out).state == "running")
     slurm("scancel", "--batch", "--signal=USR1", id)

@@ -6,7 +6,6 @@ import shutil
 import signal
 import socket
 import subprocess
-import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +14,7 @@ from typing import Any
 import psutil
 
 from distmoea.cluster.tools import PYTHON
-from distmoea.workers.environment import private_home, quiet_variables
+from distmoea.workers.environment import private_home, quiet_variables, short_folder
 
 # Ray replaces 127.0.0.1 with the address that leads to the internet, and leaves this one alone.
 OTHER_LOOPBACK = "127.0.0.2"
@@ -48,11 +47,9 @@ def address_towards(host: str) -> str:
 
 @contextlib.contextmanager
 def private_folder() -> Iterator[Path]:
-    """A folder on this machine whose path is short enough for Ray's sockets."""
-    parent = tempfile.gettempdir()
-    folder = tempfile.mkdtemp(prefix="dm-", dir=parent if len(os.fsencode(parent)) <= 24 else "/tmp")
+    folder = short_folder()
     try:
-        yield Path(folder)
+        yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 

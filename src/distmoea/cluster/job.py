@@ -182,7 +182,15 @@ def _steps(nodes: list[str], head: str, token: bytes) -> Iterator[dict[str, subp
     steps = {}
     try:
         for name in nodes:
-            command = ["srun", *shape, f"--nodelist={name}", *PYTHON, "distmoea.cluster.node", head]
+            command = [
+                "srun",
+                "--quiet",
+                *shape,
+                f"--nodelist={name}",
+                *PYTHON,
+                "distmoea.cluster.node",
+                head,
+            ]
             steps[name] = step = subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
             assert step.stdin
             with contextlib.suppress(BrokenPipeError):
