@@ -33,6 +33,10 @@ def test_what_is_not_a_number_names_its_cause(text, cause):
         parse_number(text)
 
 
+def test_a_space_that_does_not_break_groups_thousands():
+    assert parse_number("1\xa0234,5") == 1234.5
+
+
 def test_the_decimal_mark_settles_what_is_ambiguous():
     assert [parse_number("1,234", ","), parse_number("1,234", "."), parse_number("1.234", ",")] == [
         1.234,

@@ -87,14 +87,16 @@ def test_ctrl_c_ends_the_tree(tmp_path, left):
     assert left() == []
 
 
-def test_a_killed_guard_still_leaves_nothing(tmp_path, left):
-    def kill_guard():
+@pytest.mark.parametrize(("number", "reason"), [(signal.SIGKILL, "was killed"), (signal.SIGTERM, "SIGTERM")])
+def test_a_signal_to_the_guard_fails_the_evaluation_and_leaves_nothing(tmp_path, left, number, reason):
+    def signal_guard():
         (outer,) = (child for child in psutil.Process().children() if child in left())
-        outer.children()[0].kill()
+        outer.children()[0].send_signal(number)
 
-    thread = when_hanging(tmp_path, kill_guard)
-    with pytest.raises(EvaluationError, match="watched over the command was killed"):
-        evaluate(mock("hang", tmp_path), tmp_path)
+    thread = when_hanging(tmp_path, signal_guard)
+    obliging = dm.Simulator(["sh", "-c", "trap 'exit 0' TERM; sleep 600 & touch hanging; wait"])
+    with pytest.raises(EvaluationError, match=reason):
+        evaluate(obliging, tmp_path)
     thread.join()
     assert left() == []
 
@@ -134,9 +136,16 @@ def test_kill_9_of_an_inline_driver_and_its_group(tmp_path, left):
     )
 
 
-def test_500_evaluations_of_a_mock_solver_with_a_kill_9_of_the_driver(tmp_path, left):
+def test_500_evaluations_of_a_mock_solver_with_kill_9_of_an_actor_and_the_driver(tmp_path, left):
     # With no timeout to speak of, the run goes on until every worker hangs.
-    kill_while_hanging(start(tmp_path, MODES, 3600), tmp_path, 4, left, os.kill)
+    driver = start(tmp_path, MODES, 3600)
+    hanging = wait_for(lambda: next(tmp_path.glob("scratch/*/hanging"), None), 300).parent
+    inside = [p for p in psutil.process_iter(["cwd"]) if p.info["cwd"] == str(hanging)]
+    guard = next(p for p in left() if p in inside and guardian.__file__ in p.cmdline())
+    # First one actor dies. Its guardian clears the directory only once the tree is gone.
+    next(parent for parent in guard.parents() if parent not in inside).kill()
+    wait_for(lambda: not hanging.exists() and not set(inside) & set(left()))
+    kill_while_hanging(driver, tmp_path, 4, left, os.kill)
     assert start(tmp_path, MODES, 2).wait() == 0, (tmp_path / "driver.log").read_text()
     wait_for(lambda: not left())
 
@@ -154,4 +163,3 @@ def test_500_evaluations_of_a_mock_solver_with_a_kill_9_of_the_driver(tmp_path, 
     )
     assert len(causes) == 3
     assert len(good) > 300
-    print(len(good), "good;", dict(causes))

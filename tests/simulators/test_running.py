@@ -84,6 +84,26 @@ def test_programs_beside_the_study_run_without_an_executable_bit(study, tmp_path
     assert evaluate(simulator, tmp_path / "runs") == {"f": 2}
 
 
+def test_what_a_command_writes_is_not_sent_to_the_study(study, tmp_path):
+    study({"shock": "#!/bin/sh\necho f = 2 | tee $1 $3\n", "out": "old", "made.sh": "old"})
+    assert evaluate(dm.Simulator(["./shock", "out", "-o", "made.sh"], outputs=F), tmp_path) == {"f": 2}
+    assert [Path(name).read_text() for name in ("out", "made.sh")] == ["old", "old"]
+
+
+def test_a_large_environment_arrives_whole(tmp_path):
+    env = dict.fromkeys("ABCDE", "x" * 100000)
+    assert evaluate(sh("echo f = $(printenv E | wc -c)", env=env), tmp_path) == {"f": 100_001}
+
+
+def test_keeping_the_front(tmp_path):
+    outputs = {**F, "g": {"expr": "abs(w - 0.5)"}}
+    simulator = sh("echo f = {{ w }}", outputs=outputs, keep="front")
+    problem = dm.Problem(simulator, {"w": dm.Real(0, 1)}, {"f": "min", "g": "min"})
+    result = dm.optimize(problem, algorithm="nsga2", evaluations=12, backend="inline", seed=1, out=tmp_path)
+    assert 0 < len(result.front) < 12
+    assert sorted(log.parent for log in tmp_path.rglob("stdout.log")) == sorted(result.front.directories())
+
+
 def test_a_copied_binary_gets_its_executable_bit_back(study, tmp_path):
     shutil.copyfile(shutil.which("sh"), "solver")
     command = ["./solver", "-c", "echo f = 2"]
@@ -204,6 +224,7 @@ def test_it_runs_on_a_node_that_has_only_the_files_it_asked_for(study, tmp_path)
         ({"command": []}, "needs a program"),
         ({"command": ["a", "{{ v }}"]}, "'v' is undefined"),
         ({"command": ["no-such-solver"]}, "not found on PATH"),
+        ({"env": {"PATH": "/nowhere"}}, "not found on PATH"),
         ({"copy": ["mesh.inp"]}, "copy: .*mesh.inp: no such file; did you mean 'mesh.inc'"),
         ({"copy": ["mesh.inc", "case/*"]}, "would have the same name"),
         ({"stdin": "nope"}, "stdin: .*no such file"),

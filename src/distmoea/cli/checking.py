@@ -49,7 +49,6 @@ def check(study: Study, settings: list[str], dry_run: bool, out: Path | None) ->
         workload = Workload(
             inspection or problem.function, watched, study.evaluate, study.run.seed or 0, root, study.folder
         )
-        sys.stdout.flush()
         # What the user's code prints is a message, not this command's data.
         with contextlib.redirect_stdout(sys.stderr), inline_pool(workload) as pool:
             pool.submit(np.array([0]), X, 1)
@@ -176,6 +175,7 @@ def _warn_of_unused(definition: Definition, used: set[str], how: str) -> None:
 
 def _section(title: str, body: str) -> None:
     show(f"{title}\n{textwrap.indent(body, '  ')}\n")
+    sys.stdout.flush()  # Keeps its place among the messages when both go to one file.
 
 
 def _exact(value: object) -> str:

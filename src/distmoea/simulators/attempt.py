@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from distmoea.model.context import Context
-from distmoea.model.errors import EvaluationError, EvaluationTimeout
+from distmoea.model.errors import EvaluationError, EvaluationTimeout, InputError
 from distmoea.simulators import files, patterns, process, programs
 from distmoea.simulators.options import MarkOptions
 from distmoea.simulators.outputs import STDERR, STDOUT, Reading, describe, matching, reading
@@ -131,12 +131,14 @@ class Attempt:
         for words in self.commands:
             if any("\0" in text for text in [*words, *environment.values()]):
                 raise EvaluationError("an argument or an environment variable holds a null character")
-            arguments = programs.resolve(words, self.directory, plan.folder, environment["PATH"])
             stdin = self._stdin(last=words is self.commands[-1])
             remaining = None if limit is None else limit - (time.monotonic() - self._start)
             try:
+                arguments = programs.resolve(words, self.directory, plan.folder, environment["PATH"])
                 scratch = self.directory if self._temporary else None
                 ending = process.run(arguments, self.directory, environment, stdin, remaining, scratch)
+            except InputError as error:
+                raise EvaluationError(str(error)) from None
             except OSError as error:
                 raise EvaluationError(f"cannot start {words[0]}: {error.strerror}") from None
             if ending.timed_out:

@@ -1,6 +1,6 @@
 """Runs one command, and leaves none of its descendants behind.
 
-This is a script: `python -I -S guardian.py FD`, where FD is a socket. It reads the job there and answers
+This is a script: `python -S -P guardian.py FD`, where FD is a socket. It reads the job there and answers
 (errno, exit status, how many processes outlived the command). It stops the command when the other end is
 shut: by the caller, or by the kernel because the caller was killed.
 It starts once for each command, so it imports only what loads at once.
@@ -101,30 +101,32 @@ class Tree:
 
 
 def guard(channel: int) -> None:
-    with open(channel, "rb", buffering=0, closefd=False) as stream:
+    with open(channel, "rb", closefd=False) as stream:
         arguments, environment, scratch = marshal.load(stream)
     wake, waker = os.pipe()
     os.set_blocking(waker, False)
     signal.set_wakeup_fd(waker)
     stopping = {signal.SIGTERM, signal.SIGINT, signal.SIGHUP}
-    for number in (signal.SIGCHLD, *stopping):
+    # Schedulers send the user signals to every process of a job, as a warning.
+    for number in (signal.SIGCHLD, signal.SIGUSR1, signal.SIGUSR2, *stopping):
         signal.signal(number, lambda *_: None)
     adopt_orphans()
     try:
-        # Its own session keeps the terminal's Ctrl-C from it, and its `kill 0` from this process.
+        # Its own group keeps its `kill 0` from this process.
         defaults = signal.valid_signals() - {signal.SIGKILL, signal.SIGSTOP}
-        tree = Tree(os.posix_spawn(arguments[0], arguments, environment, setsid=True, setsigdef=defaults))
+        tree = Tree(os.posix_spawn(arguments[0], arguments, environment, setpgroup=0, setsigdef=defaults))
     except OSError as error:
-        os.write(channel, marshal.dumps((error.errno, None, 0)))
+        os.write(channel, marshal.dumps((error.errno, 0, 0)))
         return
     while tree.status is None:
         if channel in select.select([channel, wake], [], [])[0] or stopping & set(os.read(wake, 4096)):
             break
         tree.reap()
-    left = 0 if tree.status is None else len(tree.wait(LINGER))
+    # A solver that is stopped may still exit with 0, and leave results that are not final.
+    status, left = (-signal.SIGTERM, 0) if tree.status is None else (tree.status, len(tree.wait(LINGER)))
     tree.end()
     try:
-        os.write(channel, marshal.dumps((0, tree.status, left)))
+        os.write(channel, marshal.dumps((0, status, left)))
     except OSError:
         if scratch:  # Nobody else is left to clear it.
             import shutil

@@ -26,6 +26,8 @@ _STAND_IN = re.compile(rf"{NOT_FINITE}|\*+|#+|-{{1,4}}|(?i:n/?a|null|none)")
 def _spellings(text: str, decimal: str | None) -> set[str]:
     """What the text may mean, with a decimal point and no thousands marks."""
     meanings = set()
+    if not text.isascii():  # A space that does not break can only be a thousands mark.
+        text = re.sub("(?<=[0-9])[\xa0\u2009\u202f](?=[0-9]{3}(?![0-9]))", "", text)
     if decimal != "," and (_PLAIN.fullmatch(text) or _THOUSANDS.fullmatch(text)):
         meanings.add(text.replace(",", ""))
     if (decimal == "," or (decimal is None and "," in text)) and _DECIMAL_COMMA.fullmatch(text):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePath
 
 from distmoea.model.definition import Definition
-from distmoea.model.errors import InputError, suggest
+from distmoea.model.errors import EvaluationError, InputError, suggest
 from distmoea.simulators import files, programs
 from distmoea.simulators.options import SimulatorOptions
 from distmoea.simulators.outputs import STDERR, STDOUT, Outputs
@@ -100,11 +100,16 @@ class Plan:
     def check_machine(self) -> None:
         for reference in self.outputs.references.values():
             reference.load()
+        path = os.environ.get("PATH", os.defpath)
+        try:
+            path = self.env["PATH"].render({ENVIRON: dict(os.environ)}) if "PATH" in self.env else path
+        except EvaluationError:
+            return  # It depends on the design.
         for i, (program, *_) in enumerate(self.options.command):
             # Only a run can tell if the design names the program, or an earlier command may build it.
-            known = "{" not in program and "PATH" not in self.env and not self.provides(program)
+            known = "{" not in program and not self.provides(program)
             if known and (i == 0 or "/" not in program or os.path.isabs(program)):
-                programs.resolve([program], self.folder, self.folder, os.environ.get("PATH", os.defpath))
+                programs.resolve([program], self.folder, self.folder, path)
 
     def needed_files(self) -> list[Path]:
         paths = [*self.copies.values(), *self.links.values()]

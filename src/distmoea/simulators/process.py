@@ -53,13 +53,13 @@ def run(
             open(directory / STDERR, "ab") as err,
         ):
             guardian = subprocess.Popen(
-                [sys.executable, "-I", "-S", _GUARDIAN, str(theirs.fileno())],
+                [sys.executable, "-S", "-P", _GUARDIAN, str(theirs.fileno())],
                 stdin=source,
                 stdout=out,
                 stderr=err,
                 cwd=directory,
                 pass_fds=[theirs.fileno()],
-                start_new_session=True,
+                start_new_session=True,  # Out of reach of Ctrl-C, and of a kill of this process's group.
             )
         answer, timed_out = b"", False
         try:
@@ -82,4 +82,4 @@ def run(
     number, status, left = marshal.loads(answer)
     if number:
         raise OSError(number, os.strerror(number))
-    return Ending(-signal.SIGKILL if status is None else status, timed_out, left)
+    return Ending(status, timed_out, left)

@@ -26,7 +26,7 @@ _SCRIPTS = (
     ".exe",
 )
 _BINARY = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
-_SHELLS = ("sh", "bash", "dash", "ksh", "zsh")
+_SHELL = "(?:ba|da|k|z)?sh"
 _BOM = b"\xef\xbb\xbf"
 
 
@@ -48,13 +48,14 @@ def is_program(path: Path) -> bool:
 def programs_in(arguments: list[str], folder: Path) -> dict[int, Path]:
     """The arguments that name a program or script in `folder`, by position.
 
-    Data files do not count: in `solver -o out.txt`, an old out.txt beside the study must stay untouched.
+    Data files do not count, nor does what follows -o: an old result beside the study must stay untouched.
     """
     found = {}
     for i, argument in enumerate(arguments):
         path = folder / argument
-        if not os.path.isabs(argument) and os.path.isfile(path):
-            runs_it = i == 1 and Path(arguments[0]).name.startswith(("python", *_SHELLS))
+        written = i and re.fullmatch("-o|--?out.*", arguments[i - 1])
+        if not written and not os.path.isabs(argument) and os.path.isfile(path):
+            runs_it = i == 1 and re.fullmatch(rf"python[\d.]*|{_SHELL}", Path(arguments[0]).name)
             if (i == 0 and "/" in argument) or runs_it or path.suffix.lower() in _SCRIPTS or is_program(path):
                 found[i] = Path(os.path.normpath(path))
     return found
@@ -107,7 +108,7 @@ def resolve(arguments: list[str], directory: Path, folder: Path, path: str) -> l
 def _unix_script(arguments: list[str], directory: Path) -> list[str]:
     """A shell cannot read a script saved on Windows, so it is given the text, with $0 as it would be."""
     i = next((i for i, argument in enumerate(arguments) if i and not argument.startswith("-")), 0)
-    if i and Path(arguments[0]).name in _SHELLS:
+    if i and re.fullmatch(_SHELL, Path(arguments[0]).name):
         head = _head(script := directory / arguments[i])
         if head.startswith(_BOM) or head.partition(b"\n")[0].endswith(b"\r"):
             return [*arguments[:i], "-c", read_text(script), *arguments[i:]]
