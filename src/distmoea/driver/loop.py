@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -57,7 +56,7 @@ class Loop:
         if options.stall:
             self._stall = Stall(history, proposer.sequence, options.stall, options.stall_tolerance)
         self.tracker = FrontTracker(run)
-        self._queue: deque[int] = deque(history.pending().tolist())
+        self._queue: list[int] = history.pending().tolist()
         self._flying = 0
         # When each worker's attempt began, by its first id.
         self._since: dict[int, float] = {}
@@ -94,15 +93,13 @@ class Loop:
                 if not signals.received:
                     self._dispatch(pool)
                 # After dispatch, so that workers compute while the disk syncs.
-                if history.finished > heard:
-                    heard = history.finished
-                    self._store.sync()
+                unsynced = self._store.sync_soon()
                 if reason := self.finished():
                     return reason
                 if time.monotonic() >= self._next_tick:
                     self._tick()
                 last = signals.received or run.elapsed >= deadline
-                outcomes = pool.wait(0 if last else _WAIT_SECONDS)
+                outcomes = pool.wait(0 if last else unsynced or _WAIT_SECONDS)
                 run.elapsed = round(pool.now() + self._offset, 6)
                 for outcome in outcomes:
                     # The signal that stops the driver often kills simulations too: no fault of theirs.
@@ -129,8 +126,8 @@ class Loop:
             if room <= 0 or not (queue or self._draw(min(room, pool.free))):
                 return
             count = 1 if self._retries.earlier else min(room, pool.batch, len(queue))
-            ids = np.array([queue.popleft() for _ in range(count)])
-            first = int(ids[0])
+            first, ids = queue[0], np.array(queue[:count])
+            del queue[:count]
             pool.submit(ids, history.X.take(ids, axis=0), self._retries.attempt(first))
             self._flying += count
             self._since[first] = self._run.elapsed
@@ -163,7 +160,7 @@ class Loop:
         self._store.add(records.outcome, outcome, final=not again)
         if again:
             self._history.set_back(outcome)
-            self._queue.appendleft(first)
+            self._queue.insert(0, first)
         else:
             self._history.finish(outcome)
 
@@ -183,6 +180,7 @@ class Loop:
         self._next_tick = end + max(_TICK_SECONDS, 50 * min(end - start, 1.0))
 
     def publish(self) -> None:
+        self._store.sync()
         if self._store.directory:
             running = [self._run.elapsed - since for since in self._since.values()]
             self._store.summarise(self._run.summary(len(self.tracker.ids()), running))

@@ -31,14 +31,13 @@ class Seen:
         return self._is_new(self._hashes(X))
 
     def _is_new(self, hashes: np.ndarray) -> Bools:
-        keys, recent, here = hashes.tolist(), self._recent, set[int]()
-        if recent.isdisjoint(keys) and len(set(keys)) == len(keys):
-            new = np.ones(len(keys), dtype=bool)
-        else:
-            new = np.zeros(len(keys), dtype=bool)
-            for row, key in enumerate(keys):
-                new[row] = key not in recent and key not in here
-                here.add(key)
+        keys = hashes.tolist()
+        distinct, new = set(keys), np.ones(len(keys), dtype=bool)
+        if len(distinct) < len(keys):
+            new[:] = False
+            new[np.unique(hashes, return_index=True)[1]] = True
+        if known := distinct & self._recent:
+            new &= np.fromiter([key not in known for key in keys], dtype=bool, count=len(keys))
         if len(self._old):
             new &= self._old.take(self._old.searchsorted(hashes), mode="clip") != hashes
         return new

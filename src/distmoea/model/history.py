@@ -64,7 +64,7 @@ class History:
         if self.issued > len(self.X):
             self.reserve(max(2 * self.issued, 1024))
         self.X[first : self.issued] = X
-        self.operator[first : self.issued] = [self.operators[name] for name in operators]
+        self.operator[first : self.issued] = list(map(self.operators.__getitem__, operators))
         return np.arange(first, self.issued)
 
     def reserve(self, rows: int) -> None:

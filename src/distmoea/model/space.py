@@ -51,24 +51,28 @@ class Space:
         return math.prod(self.levels.tolist()) if self.levels.all() else None
 
     def from_unit(self, U: Floats) -> Floats:
-        part = self._ends[0] + U * self._width
+        part: Floats = U * self._width
+        part += self._ends[0]
         if len(self._log):
             part[:, self._log] = np.exp(part[:, self._log])
         if len(self._discrete):
             part[:, self._discrete] = np.rint(part[:, self._discrete])
         # Adding zero turns -0.0 into 0.0, so that equal designs have equal bits.
-        inside: Floats = np.minimum(np.maximum(part, self._low), self._high) + 0.0
+        np.minimum(np.maximum(part, self._low, out=part), self._high, out=part)
+        part += 0.0
         if len(self.free) == len(self.names):
-            return inside
+            return part
         X = np.tile(self.low, (len(U), 1))
-        X[:, self.free] = inside
+        X[:, self.free] = part
         return X
 
     def to_unit(self, X: Floats) -> Floats:
         part = X.take(self.free, axis=1)
         if len(self._log):
             part[:, self._log] = np.log(part[:, self._log])
-        U: Floats = np.minimum(np.maximum((part - self._ends[0]) / self._width, 0.0), 1.0)
+        part -= self._ends[0]
+        part /= self._width
+        U: Floats = np.minimum(np.maximum(part, 0.0, out=part), 1.0, out=part)
         return U
 
     def values(self, codes: Floats) -> dict[str, Value]:

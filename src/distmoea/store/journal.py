@@ -71,7 +71,7 @@ class Journal:
     def __init__(self, path: Path, position: Position) -> None:
         self.position = position
         self._lines: list[bytes] = []
-        self._unsynced = False
+        self.unsynced = False
         self._file = path.open("ab", buffering=0)
         self._file.truncate(position.size)
 
@@ -95,14 +95,13 @@ class Journal:
                 self._file.truncate(self.position.size)
             raise
         self._lines.clear()
-        self._unsynced = True
+        self.unsynced = True
         self.position.advance(data)
 
     def sync(self) -> None:
         """From here on they survive the machine's."""
-        if self._unsynced:
-            _sync(self._file.fileno())
-            self._unsynced = False
+        _sync(self._file.fileno())
+        self.unsynced = False
 
     def close(self) -> None:
         self._file.close()

@@ -5,6 +5,7 @@ import json
 import logging
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -20,6 +21,8 @@ from distmoea.store.manifest import MANIFEST, write_manifest
 from distmoea.store.reader import SUMMARY, replay
 
 log = logging.getLogger("distmoea")
+
+_MOST_UNSYNCED_SECONDS = 0.05
 
 
 class Store:
@@ -48,6 +51,10 @@ class Store:
     def sync(self) -> None:
         """Makes them survive a power cut."""
 
+    def sync_soon(self) -> float:
+        """Syncs, unless the last sync was a moment ago. Then it returns the seconds until the next is due."""
+        return 0.0
+
     def snapshot(self, state: Callable[[], Mapping[str, Any]]) -> None:
         pass
 
@@ -72,7 +79,7 @@ class DirectoryStore(Store):
         self.simulations = directory / SIMULATIONS
         self._position = Position()
         self._latest: dict[str, Future[None]] = {}
-        self._warned = False
+        self._warned, self._next_sync = False, 0.0
         with contextlib.ExitStack() as stack:
             try:
                 directory.mkdir(parents=True, exist_ok=True)
@@ -116,10 +123,21 @@ class DirectoryStore(Store):
 
     def sync(self) -> None:
         self.write()
-        try:
-            self._journal.sync()
-        except OSError as error:
-            raise self._cannot_write(error) from None
+        if self._journal.unsynced:
+            start = time.monotonic()
+            try:
+                self._journal.sync()
+            except OSError as error:
+                raise self._cannot_write(error) from None
+            # Outcomes that come faster than the disk share a sync, so that it takes little of the driver.
+            end = time.monotonic()
+            self._next_sync = end + min(20 * (end - start), _MOST_UNSYNCED_SECONDS)
+
+    def sync_soon(self) -> float:
+        if self._journal.unsynced and (early := self._next_sync - time.monotonic()) > 0:
+            return early
+        self.sync()
+        return 0.0
 
     def _cannot_write(self, error: OSError) -> RunError:
         return RunError(f"{self.directory / JOURNAL}: cannot write: {error.strerror}")
