@@ -18,7 +18,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from distmoea.cluster.daemons import RayNode, daemon_variables, private_folder, start_command
+from distmoea.cluster.daemons import RayNode, Share, daemon_variables, private_folder, start_command
 from distmoea.workers.environment import LOOPBACK_ONLY, new_token, quiet_variables
 from tests.support import require, wait_for
 
@@ -82,7 +82,7 @@ class Host:
     def ray_node(self, *, head=None, cpus=2, arguments=()):
         """Starts a head, or a node that joins the address `head`, and waits until it is up."""
         folder = self.net.cleanup.enter_context(private_folder())
-        command = [*start_command(folder, self.ip, head, cpus, 2**31), *arguments]
+        command = [*start_command(folder, self.ip, head, Share(cpus, 2**31)), *arguments]
         with (folder / "output").open("wb") as output:
             options = {"stdout": output, "stderr": output, "start_new_session": True}
             node = Node(self.start(command, cwd="/", env=daemon_variables(folder), **options), folder)

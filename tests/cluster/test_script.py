@@ -11,6 +11,7 @@ from signal import SIGTERM, SIGUSR1
 import pytest
 
 from distmoea.cluster import job_status, node
+from distmoea.cluster.daemons import Share
 from distmoea.cluster.job import cause_to_requeue
 from distmoea.cluster.record import Record
 from distmoea.cluster.script import render, sbatch_options
@@ -197,15 +198,15 @@ def test_signals_that_cross_are_told_apart(signals, job, requeues):
 
 
 @pytest.mark.parametrize(
-    ("variables", "cpus", "gibibytes"),
+    ("variables", "cpus", "gibibytes", "gpus"),
     [
-        ({"CPUS_ON_NODE": 64, "MEM_PER_NODE": 2048}, 64, 2),
-        ({"CPUS_ON_NODE": 4, "CPUS_PER_TASK": 3, "MEM_PER_CPU": 1024}, 3, 4),
+        ({"CPUS_ON_NODE": 64, "MEM_PER_NODE": 2048, "GPUS_ON_NODE": 2}, 64, 2, 2),
+        ({"CPUS_ON_NODE": 4, "CPUS_PER_TASK": 3, "MEM_PER_CPU": 1024}, 3, 4, None),
     ],
 )
-def test_ray_gets_what_the_job_has(monkeypatch, variables, cpus, gibibytes):
+def test_ray_gets_what_the_job_has(monkeypatch, variables, cpus, gibibytes, gpus):
     monkeypatch.setattr(os, "environ", {f"SLURM_{name}": str(value) for name, value in variables.items()})
-    assert node.allocated() == (cpus, gibibytes * 2**30)
+    assert node.allocated() == Share(cpus, gibibytes * 2**30, gpus)
 
 
 def test_the_example_script_is_current(cli):

@@ -15,7 +15,7 @@ from distmoea.model.errors import InputError
 from distmoea.model.text import read_bytes, read_text
 from distmoea.study.load import Study
 from distmoea.workers.environment import private_home
-from distmoea.workers.shipping import walk as walk
+from distmoea.workers.shipping import walk
 
 # It travels in ConfigMaps, and so takes room in the cluster's own database.
 MAX_PACKED = 20 * 2**20

@@ -23,6 +23,15 @@ _PORTS = ("min-worker-port", "max-worker-port", "dashboard-agent-listen-port")
 
 
 @dataclass
+class Share:
+    """What a node may use, in CPUs and bytes. Ray itself would count all of the machine."""
+
+    cpus: int
+    memory: int
+    gpus: int | None = None
+
+
+@dataclass
 class RayNode:
     process: subprocess.Popen[bytes]
     folder: Path
@@ -54,17 +63,18 @@ def private_folder() -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def start_command(folder: Path, ip: str, head: str | None, cpus: int, memory: int) -> list[str]:
-    """Starts a head, or a node that joins `head`. Ray itself would count all of the machine."""
+def start_command(folder: Path, ip: str, head: str | None, share: Share) -> list[str]:
+    """Starts a head, or a node that joins `head`."""
     role = [f"--address={head}"] if head else ["--head", "--port=0", "--include-dashboard=no", "--no-monitor"]
     return [
         *(*PYTHON, "ray.scripts.scripts", "start", "--block", *role),
         *(f"--{name}=0" for name in _PORTS),
         f"--node-ip-address={ip}",
         f"--temp-dir={folder}",
-        f"--num-cpus={cpus}",
-        f"--memory={memory}",
-        f"--object-store-memory={min(max(memory // 10, 2**27), 2**30)}",
+        f"--num-cpus={share.cpus}",
+        *([] if share.gpus is None else [f"--num-gpus={share.gpus}"]),
+        f"--memory={share.memory}",
+        f"--object-store-memory={min(max(share.memory // 10, 2**27), 2**30)}",
     ]
 
 
@@ -85,11 +95,11 @@ def daemon_variables(folder: Path) -> dict[str, str]:
 
 @contextlib.contextmanager
 def ray_node(
-    folder: Path, ip: str, head: str | None, cpus: int, memory: int, variables: Mapping[str, str]
+    folder: Path, ip: str, head: str | None, share: Share, variables: Mapping[str, str]
 ) -> Iterator[RayNode]:
     with (folder / "output").open("wb") as output:
         process = subprocess.Popen(
-            start_command(folder, ip, head, cpus, memory),
+            start_command(folder, ip, head, share),
             env={**os.environ, **variables, **daemon_variables(folder)},
             stdin=subprocess.DEVNULL,
             stdout=output,

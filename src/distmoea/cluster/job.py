@@ -84,14 +84,14 @@ class Turn:
         """The driver's exit status, once all that was started here has ended."""
         nodes = scontrol("show", "hostnames", os.environ["SLURM_JOB_NODELIST"]).split()
         others = [name for name in nodes if name != os.environ["SLURMD_NODENAME"]]
-        cpus, memory = allocated()
-        if len(nodes) * cpus >= BUSY * max(self.cpus_each, 1):
-            cpus -= 1
+        share = allocated()
+        if len(nodes) * share.cpus >= BUSY * max(self.cpus_each, 1):
+            share.cpus -= 1
         ip = address_towards(show("node", others[0])["NodeAddr"]) if others else "127.0.0.1"
         with private_folder() as folder:
             reach = dict.fromkeys(LOOPBACK_ONLY, "1") if others else LOOPBACK_ONLY
             variables = quiet_variables() | new_token(folder) | reach
-            with ray_node(folder, ip, None, cpus, memory, variables) as head:
+            with ray_node(folder, ip, None, share, variables) as head:
                 while not head.address():
                     if self.signals:
                         return 128 + self.signals[0]

@@ -12,20 +12,21 @@ from pathlib import Path
 
 import psutil
 
-from distmoea.cluster.daemons import address_towards, private_folder, ray_node
+from distmoea.cluster.daemons import Share, address_towards, private_folder, ray_node
 from distmoea.workers.environment import LOOPBACK_ONLY, new_token
 
 STARTS = 3
 
 
-def allocated() -> tuple[int, int]:
-    """The CPUs, and the bytes of memory, that Slurm has given the job on this node."""
+def allocated() -> Share:
+    """What Slurm has given the job on this node."""
     on_node = int(os.environ["SLURM_CPUS_ON_NODE"])
     per_cpu = int(os.environ.get("SLURM_MEM_PER_CPU", 0))
     mebibytes = int(os.environ.get("SLURM_MEM_PER_NODE", 0)) or per_cpu * on_node
     # Slurm rounds up to whole cores or nodes; a job that named its CPUs keeps to that number.
     cpus = min(on_node, int(os.environ.get("SLURM_CPUS_PER_TASK", on_node)))
-    return cpus, mebibytes * 2**20 or psutil.virtual_memory().total
+    gpus = os.environ.get("SLURM_GPUS_ON_NODE")
+    return Share(cpus, mebibytes * 2**20 or psutil.virtual_memory().total, int(gpus) if gpus else None)
 
 
 def serve(head: str, token: str) -> int:
@@ -35,7 +36,7 @@ def serve(head: str, token: str) -> int:
         with private_folder() as folder:
             secret = new_token(folder)
             Path(secret["RAY_AUTH_TOKEN_PATH"]).write_text(token)
-            with ray_node(folder, ip, head, *allocated(), secret) as node:
+            with ray_node(folder, ip, head, allocated(), secret) as node:
                 while node.process.poll() is None:
                     if select.select([sys.stdin], [], [], 0.5)[0]:
                         return 0
