@@ -1,22 +1,34 @@
 """The peers, with their default settings. Each returns the codes and outputs of all that it evaluated."""
 
+from functools import cache
+from pathlib import Path
+
 import numpy as np
 
 from distmoea.model.problem import ArrayFunction
+from distmoea.model.settings import EvaluateOptions
 from distmoea.model.variables import Choice, Real
+from distmoea.workers.evaluator import Evaluator
+from distmoea.workers.pool import Workload
 
 # What a peer is told of a failed design.
 WORST = 1e12
 
 
+@cache
+def _evaluator(problem):
+    return Evaluator(Workload(problem.function, problem.definition, EvaluateOptions(), 0, Path()))
+
+
 def outputs(problem, X):
     """Y for the codes X, with NaN in the rows that fail."""
-    definition, function = problem.definition, problem.function
-    if isinstance(function, ArrayFunction):
-        Y = function.outputs(X)
+    if isinstance(problem.function, ArrayFunction):
+        Y = problem.function.outputs(X)
     else:
-        rows = (function(definition.space.values(x)) for x in X)
-        Y = np.array([[row[name] for name in definition.outputs] for row in rows], dtype=float)
+        Y = np.full((len(X), len(problem.definition.outputs)), np.nan)
+        for row in np.arange(len(X))[:, None]:
+            if (outcome := _evaluator(problem).run(row, X[row], 1)).status == "ok":
+                Y[row] = outcome.Y
     Y[~np.isfinite(Y).all(axis=1)] = np.nan
     return Y
 

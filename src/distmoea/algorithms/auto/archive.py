@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from distmoea.algorithms.auto.inputs import Encoding, squared_distances
 from distmoea.algorithms.auto.rays import Frame, draw_rays, leaders
 from distmoea.algorithms.base import Evaluated
 from distmoea.model.arrays import Bools, Floats, Ints
@@ -15,10 +14,11 @@ _BEST, _RECENT, _OLD = 700, 400, 200
 class Standing:
     """How a set of designs stands: those that were solved, their frame, and their feasible front."""
 
-    def __init__(self, designs: Evaluated) -> None:
-        """At least one of `designs` did not fail."""
+    def __init__(self, designs: Evaluated, tails: bool = False) -> None:
+        """At least one of `designs` did not fail. For `tails`, see Frame."""
+        self.designs = designs
         self.solved = solved = designs[np.isfinite(designs.violation)]
-        self.frame = Frame(solved.F, solved.violation)
+        self.frame = Frame(solved.F, solved.violation, tails)
         feasible = solved.F[solved.violation == 0]
         self.front = feasible[non_dominated(feasible)]
 
@@ -44,12 +44,3 @@ def thin(designs: Evaluated, rng: np.random.Generator) -> Evaluated:
     keep[-_RECENT:] = True
     keep[rng.permutation(np.flatnonzero(~keep))[:_OLD]] = True
     return designs[keep]
-
-
-def by_relevance(designs: Evaluated, parents: Floats, encoding: Encoding, rng: np.random.Generator) -> Ints:
-    """The rows, nearest to a parent first. The order is blurred, so that models also see farther ones."""
-    squares = squared_distances(encoding(designs.U), encoding(parents)).min(axis=1)
-    return np.argsort(squares * np.exp(BLUR * rng.standard_normal(len(designs))), kind="stable")
-
-
-BLUR = 1.0

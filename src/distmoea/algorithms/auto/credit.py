@@ -14,8 +14,10 @@ SOURCES = (*MODELLED, *PLAIN, SCOUT)
 # For each source but the scout: its least share, and its merit before anything is known.
 _FLOORS = np.array([0.1, 0.08, 0.05, 0.03, 0.03, 0.04])
 _PRIOR = np.array([1, 0.5, 0.5, 0.1, 0.1, 0.1])
-# The scout's greatest share. It gets half of that when doubling the run would add this share of hypervolume.
-_SCOUTING, _SETTLED = 0.65, 0.02
+# The scout's greatest share, and the evaluations by which it may have half of that: evolution is slow.
+_SCOUTING, _SCOUTING_FROM = 0.6, 1000
+# A search is half settled when, at its present pace, doubling the run would add this share of hypervolume.
+_SETTLED = 0.04
 
 
 def new_record() -> Floats:
@@ -38,11 +40,17 @@ def credit(record: Floats, news: Evaluated, before: Standing, told: int, rng: np
     return np.asarray(memory * record + np.array([gains, np.sqrt(gains), np.ones(len(news))]) @ made)
 
 
+def settled(record: Floats, told: int) -> float:
+    """From 0, while the front moves quickly, to 1, when it stands still."""
+    gains, _, trials = record[:, :-1]
+    return float(1 / (1 + (told * gains.sum() / (trials.sum() + 1) / _SETTLED) ** 2))
+
+
 def allot(record: Floats, count: int, told: int, rng: np.random.Generator) -> list[str]:
     """A source for each of `count` designs."""
-    gains, roots, trials = record[:, :-1]
+    _, roots, trials = record[:, :-1]
     merit = ((roots + 1e-4 * _PRIOR) / (trials + 1)) ** 2
     shares = _FLOORS + (1 - _FLOORS.sum()) * merit / merit.sum()
-    scouting = _SCOUTING / (1 + (told * gains.sum() / (trials.sum() + 1) / _SETTLED) ** 2)
+    scouting = _SCOUTING * told / (told + _SCOUTING_FROM) * settled(record, told)
     drawn = ((1 - scouting) * shares).cumsum().searchsorted((rng.permutation(count) + rng.random()) / count)
     return [SOURCES[i] for i in drawn]

@@ -18,9 +18,10 @@ class Encoding:
     """Coordinates for designs. The values of a choice are the corners of a simplex, all 1 apart."""
 
     def __init__(self, task: Task) -> None:
-        columns = np.where(task.unordered, np.minimum(task.levels - 1, _CHOICE_COLUMNS), 1)
+        unordered = task.unordered & (task.levels > 2)  # Two values have an order, and so a gradient.
+        columns = np.where(unordered, np.minimum(task.levels - 1, _CHOICE_COLUMNS), 1)
         self.variable = np.repeat(np.arange(task.n_variables), columns)
-        self.choice = task.unordered[self.variable]
+        self.choice = unordered[self.variable]
         # The cosine transform's basis is orthogonal at the centres of the cells.
         number = np.arange(len(self.variable)) - np.repeat(columns.cumsum() - columns, columns) + 1
         self._frequency = np.pi * number[self.choice]

@@ -35,6 +35,7 @@ def nudge(U: Floats, count: int, task: Task) -> Floats:
     moved = rng.random((count, n)) < (_log_uniform(1, 1 + min(n, 20), count, task) - 1) ** 2 / (20 * n)
     moved[np.arange(count), rng.integers(n, size=count)] = True
     steps = _log_uniform(0.005, 0.5, count, task) * rng.standard_normal((count, n))
+    steps = np.where(rng.random((count, 1)) < 0.25, rng.random((count, n)) - children, steps)
     mutate(children, np.flatnonzero(moved & (task.levels > 0)), task, eta=10)
     return children + steps * (moved & (task.levels == 0))
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from distmoea.algorithms.auto.archive import Standing
+from distmoea.algorithms.auto.focus import Focus
 from distmoea.algorithms.auto.inputs import squared_distances
 from distmoea.algorithms.auto.moves import PLAIN, admit, descend
 from distmoea.algorithms.auto.rays import Frame, leaders
@@ -13,7 +14,11 @@ from distmoea.model.arrays import Floats
 # "model" and "explore" take the end of the search on the models, by what is expected and by what is
 # hoped for. "screened" takes its first generation, which stays near evaluated designs.
 MODELLED = ("model", "explore", "screened")
+# Takes their place in a round that looks at every region.
+SURVEY = "survey"
+_HOPEFUL = ("explore", SURVEY)
 _GENERATIONS = 3
+_MOST_BELIEVED = 1000
 
 
 def _offspring(parents: Floats, count: int, task: Task, surrogate: Surrogate) -> Forecast:
@@ -56,40 +61,41 @@ class _Shortlist:
 
 
 def plan(
-    sources: list[str], parents: Floats, rays: Floats, standing: Standing, surrogate: Surrogate, task: Task
-) -> list[Floats | None]:
-    """A design from each of `sources`, which are among MODELLED, or None where it has no more."""
-    rng, frame = task.rng, standing.frame
+    sources: list[str], focus: Focus, standing: Standing, surrogate: Surrogate, task: Task
+) -> list[tuple[Floats, str]]:
+    """A design and its source for each of `sources`, unless the candidates run out."""
+    rng, frame, rays, parents = task.rng, standing.frame, focus.rays, focus.parents
     count = min(100 + len(sources), 600)
     guides = rays[rng.permutation(len(rays))[: count // 3]]
-    hopeful = int(len(guides) * (0.15 + 0.7 * sources.count("explore") / len(sources)))
+    hopeful = int(len(guides) * (0.15 + 0.7 * np.isin(sources, _HOPEFUL).mean()))
     first = _offspring(parents, count, task, surrogate)
     last = first.join(surrogate.forecast(admit(rng.random((count // 5, task.n_variables)), parents, task)))
     if not len(last.U):
-        return [None] * len(sources)
+        return []
     for _ in range(_GENERATIONS):
         last = _survivors(last, frame, guides, hopeful)
         last = last.join(_offspring(last.U, count, task, surrogate))
+    shortlists = {
+        name: _Shortlist(first if name == "screened" else last, int(name in _HOPEFUL), frame, rays)
+        for name in dict.fromkeys(sources)
+    }
 
     # Designs in flight, and each pick, are believed to turn out as expected.
-    covered, taken = standing.covered(rays), task.pending()[-1000:]
-    flying = surrogate.forecast(taken)
-    covered = np.maximum(covered, frame.reach(flying.F[0, flying.chance > 0.5], rays).max(axis=0, initial=0))
-    pools = {"model": (last, 0), "explore": (last, 1), "screened": (first, 0)}
-    lists = {name: _Shortlist(*pools[name], frame, rays) for name in MODELLED if name in sources}
-    picks: list[Floats | None] = []
+    flying = surrogate.forecast(task.pending()[-_MOST_BELIEVED:])
+    believed = frame.reach(flying.F[0, flying.chance > 0.5], rays).max(axis=0, initial=0)
+    covered, picks = np.maximum(standing.covered(rays), believed), []
     for name in sources:
-        shortlist = lists[name]
+        shortlist = shortlists[name]
         if not shortlist.open.any():
-            picks.append(None)
             continue
         row, gains = shortlist.best(covered)
         U = shortlist.pool.U[row]
-        picks.append(U)
+        picks.append((U, name))
         if shortlist.pool.chance[row] > 0.2:
             covered = np.maximum(covered, shortlist.reach[:, row])
-        # Designs much nearer to a pick than to anything evaluated would teach nothing more.
+        # A pick without a gain believes nothing new, so only distance keeps the next one from repeating it.
         room = 1e-12 if gains else squared_distances(U[None], parents).min() / 4 + 1e-12
-        for other in lists.values():
-            other.open &= ((other.pool.U - U) ** 2).sum(axis=1) > room
+        for other in shortlists.values():
+            offsets = other.pool.U - U
+            other.open &= np.vecdot(offsets, offsets) > room
     return picks

@@ -20,8 +20,9 @@ Reach = NDArray[np.float32]
 MOST_RAYS = 4096
 # How far the reference point lies past the nadir, as a share of the front's extent.
 _MARGIN = 0.2
-# A design does not stretch the front if it pays more than 1 / this in one objective for another.
+# A tail begins where one objective gains less than this for a unit of the others.
 _TRADE_OFF = 0.003
+_LEAST_SPAN = 1e-150
 
 
 @cache
@@ -45,21 +46,26 @@ def draw_rays(objectives: int, count: int, offset: float = 0.0) -> Floats:
 
 
 class Frame:
-    """The ideal point and extent of a set's front, which make the objectives comparable."""
+    """The ideal point and extent of a set's front, which make the objectives comparable.
 
-    def __init__(self, F: Floats, violation: Floats) -> None:
+    A front may have tails, where a hair of one objective costs very much of another. They can be real or
+    an accident of the search. They count towards the extent only with `tails`, so rounds do it both ways.
+    """
+
+    def __init__(self, F: Floats, violation: Floats, tails: bool) -> None:
         rank = fronts(F, violation)
         best = F[rank == 0]
         self.ideal = best.min(axis=0)
-        bulk = np.quantile(best, 0.75, axis=0) - self.ideal
-        tilted = (best - self.ideal) / np.where(bulk > 0, bulk, np.inf)
-        best = best[non_dominated(tilted + _TRADE_OFF * tilted.sum(axis=1, keepdims=True))]
+        if not tails:
+            bulk = np.quantile(best, 0.75, axis=0) - self.ideal
+            tilted = (best - self.ideal) / np.where(bulk > _LEAST_SPAN, bulk, np.inf)
+            best = best[non_dominated(tilted + _TRADE_OFF * tilted.sum(axis=1, keepdims=True))]
         span = best.max(axis=0) - self.ideal
         # A front of few designs says little of its extent, so the next best have a say.
         if len(best) < 4 or not span.all():
             next_best = np.ptp(F[np.argsort(rank, kind="stable")[:10]], axis=0)
             span = np.maximum(span, next_best) if len(best) < 4 else np.where(span > 0, span, next_best)
-        self.span = np.where(span > 1e-150, span, np.maximum(np.abs(self.ideal), 1.0))
+        self.span = np.where(span > _LEAST_SPAN, span, np.maximum(np.abs(self.ideal), 1.0))
 
     def reach(self, F: Floats, rays: Floats) -> Reach:
         """A row for each design and a column for each ray. Always positive."""

@@ -1,5 +1,6 @@
 """The search: it plans a batch of designs at a time, and hands them out as they are asked for."""
 
+import math
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -7,21 +8,21 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from distmoea.algorithms.auto.archive import CAPACITY, Standing, by_relevance, select, thin
-from distmoea.algorithms.auto.credit import allot, credit, new_record
+from distmoea.algorithms.auto.archive import CAPACITY, Standing, select, thin
+from distmoea.algorithms.auto.credit import allot, credit, new_record, settled
+from distmoea.algorithms.auto.focus import Focus, on_front, on_regions
 from distmoea.algorithms.auto.inputs import Encoding
 from distmoea.algorithms.auto.moves import PLAIN, admit
-from distmoea.algorithms.auto.planner import MODELLED, plan
-from distmoea.algorithms.auto.rays import draw_rays
+from distmoea.algorithms.auto.planner import MODELLED, SURVEY, plan
 from distmoea.algorithms.auto.scout import SCOUT, Scout
-from distmoea.algorithms.auto.surrogate import Surrogate, new_tunings
+from distmoea.algorithms.auto.surrogate import MOST_CONSTRAINTS, Surrogate, new_tunings
 from distmoea.algorithms.base import Evaluated, Proposals, Search, State, Task
-from distmoea.model.arrays import Floats
+from distmoea.algorithms.population import SAMPLING
+from distmoea.model.arrays import Floats, Ints
 
+# Outputs are clipped to this, so that their squares and ratios stay finite.
 _HUGE = 1e100
-FOCUS = 0.5
-PARENTS = 30
-RATE = 40
+_LARGEST_BATCH = 250
 
 _threads = cache(ThreadpoolController)
 
@@ -30,13 +31,14 @@ class AutoSearch(Search):
     def __init__(self, task: Task) -> None:
         self._task, self._encoding = task, Encoding(task)
         n = task.n_variables
-        self._start = min(max(2 * n + 1, 10), 40 + n // 5)
+        self._start = min(2 * n + 6, 40 + n // 5)
         self._training = min(100 + 8 * n, 300)
         self._archive = Evaluated.empty(task)
         self._news: list[Evaluated] = []
         self._told = 0
         self._queue = Proposals(np.empty((0, n)), [])
-        self._tunings = new_tunings(task)
+        # Models of the front's surroundings and of the whole space need different settings.
+        self._tunings = np.array([new_tunings(task)] * 2)
         self._record, self._scout = new_record(), Scout(task)
 
     def ask(self, count: int) -> Proposals:
@@ -54,9 +56,10 @@ class AutoSearch(Search):
         self._told += len(evaluated)
 
     def generation_size(self) -> int:
-        return self._task.population
+        seeded, population = self._task.seeded, self._task.population
+        return population - seeded if self._told <= seeded < population else population
 
-    def population(self) -> np.ndarray[Any, np.dtype[np.int64]]:
+    def population(self) -> Ints:
         return select(self._archive.join(self._joined_news()), self._task.population)
 
     def state(self) -> State:
@@ -86,8 +89,9 @@ class AutoSearch(Search):
         news, self._news = self._joined_news(), []
         self._scout.tell(news)
         if len(news) and np.isfinite(self._archive.violation).any():
-            before = Standing(self._archive)
-            self._record = credit(self._record, news[-CAPACITY:], before, self._told, self._task.rng)
+            self._record = credit(
+                self._record, news[-CAPACITY:], self._standing(), self._told, self._task.rng
+            )
         for first in range(0, len(news), CAPACITY):
             self._archive = self._archive.join(news[first : first + CAPACITY])
             if len(self._archive) > CAPACITY:
@@ -100,42 +104,40 @@ class AutoSearch(Search):
         missing = self._start - max(self._told + flying, task.seeded)
         if missing > 0 or np.isfinite(self._archive.violation).sum() < 3 or self._told < self._start // 2:
             count = max(count, missing)
-            return Proposals(task.sample(count), ["initial"] * count)
+            return Proposals(task.sample(count), [SAMPLING] * count)
 
-        # A batch grows with the history, which spreads the cost of planning over more evaluations.
-        outputs = task.n_objectives + min(np.count_nonzero((self._archive.G > 0).any(axis=0)), 13)
-        size = (1 + task.n_variables / 10 + self._told / RATE) * np.sqrt(max(outputs, 2) / 2)
-        count = max(count, min(int(size) + flying // 8, 250))
-        standing, sources = Standing(self._archive), allot(self._record, count, self._told, rng)
-        rays = self._rays(len(standing.front))
-        parents = standing.best(rays[rng.permutation(len(rays))[:PARENTS]]).U
-        picks: list[Floats | None] = []
-        if modelled := [name for name in sources if name in MODELLED]:
-            near = self._archive[by_relevance(self._archive, parents, self._encoding, rng)]
-            effort = int(np.clip((400 / min(len(near), self._training)) ** 2, 4, 12))
-            surrogate = Surrogate(self._encoding, near, self._training, self._tunings, effort)
-            picks = plan(modelled, parents, rays, standing, surrogate, task)
-        U = [pick for pick in picks if pick is not None]
-        names = [name for name, pick in zip(modelled, picks, strict=True) if pick is not None]
+        count = max(count, self._batch_size(flying))
+        sources, standing = allot(self._record, count, self._told, rng), self._standing()
+        crowded = task.n_objectives > 1 and len(self._archive) > self._training and len(standing.front) >= 40
+        focus = on_front(standing, self._encoding, crowded and rng.random() < 0.5, rng)
+        picks = self._modelled([name for name in sources if name in MODELLED], standing, focus)
         for name, move in PLAIN.items():
             if wanted := sources.count(name):
-                children = admit(move(parents, 2 * wanted + 2, task), parents, task)[:wanted]
-                U.extend(children)
-                names += [name] * len(children)
+                children = admit(move(focus.parents, 2 * wanted + 2, task), focus.parents, task)
+                picks += [(U, name) for U in children[:wanted]]
         if wanted := sources.count(SCOUT):
-            U.extend(self._scout.ask(wanted))
-            names += [SCOUT] * wanted
-        if missing := count - len(U):
-            U.extend(task.sample(missing))
-            names += ["random"] * missing
-        return Proposals(np.array(U), names)
+            picks += [(U, SCOUT) for U in self._scout.ask(wanted)]
+        # What is left goes out unchecked: the driver repairs it or drops it.
+        if wanted := count - len(picks):
+            picks += [(U, "nudge") for U in task.snap(PLAIN["nudge"](focus.parents, wanted, task))]
+        return Proposals(np.array([U for U, _ in picks]), [name for _, name in picks])
 
-    def _rays(self, front: int) -> Floats:
-        """This round's rays. Once a model cannot hold the archive, some rounds take a part of the front."""
-        rng, m = self._task.rng, self._task.n_objectives
-        count = int(np.clip(4 * front, 200, 800))
-        if m == 1 or len(self._archive) <= self._training or front < 40 or rng.random() > FOCUS:
-            return draw_rays(m, count, rng.random())
-        rays = draw_rays(m, 3 * count, rng.random())
-        centre = rays[rng.integers(m if rng.random() < 0.3 else len(rays))]
-        return rays[np.argsort(-rays @ centre, kind="stable")[: 3 * count // 5]]
+    def _batch_size(self, flying: int) -> int:
+        """It grows with what makes a round costly, and with the history, in which each design tells less."""
+        task = self._task
+        constraints = min(np.count_nonzero((self._archive.G > 0).any(axis=0)), MOST_CONSTRAINTS)
+        models = max(task.n_objectives + int(constraints), 2)
+        size = (1 + task.n_variables / 8 + self._told / 40) * math.sqrt(models / 2)
+        return min(int(size) + flying // 8, _LARGEST_BATCH)
+
+    def _modelled(self, sources: list[str], standing: Standing, focus: Focus) -> list[tuple[Floats, str]]:
+        if not sources:
+            return []
+        rng, chance = self._task.rng, 0.15 + 0.35 * settled(self._record, self._told)
+        if survey := len(self._archive) > 2 * self._start and rng.random() < chance:
+            sources, focus = [SURVEY] * len(sources), on_regions(standing, self._encoding, rng)
+        surrogate = Surrogate(self._encoding, focus.designs, self._training, self._tunings[int(survey)])
+        return plan(sources, focus, standing, surrogate, self._task)
+
+    def _standing(self) -> Standing:
+        return Standing(self._archive, tails=self._task.rng.random() < 0.4)

@@ -8,10 +8,10 @@ from scipy.special import ndtr
 from distmoea.algorithms.auto.inputs import Encoding, Inputs
 from distmoea.algorithms.auto.process import Process, new_tuning
 from distmoea.algorithms.base import Evaluated, Task
-from distmoea.model.arrays import Floats, Ints
+from distmoea.model.arrays import Bools, Floats, Ints
 
 # The constraints that are broken most often get a model each. The worst of the others gets one more.
-_MOST_CONSTRAINTS = 12
+MOST_CONSTRAINTS = 12
 # Standard deviations: how much better a design may turn out, and how far it keeps from a limit.
 _HOPE, _CAUTION = 2.0, 0.7
 
@@ -40,20 +40,34 @@ class Forecast:
         return Forecast(np.vstack([self.U, other.U]), F, violation, np.append(self.chance, other.chance))
 
 
+def _penalised(Y: Floats) -> Bools:
+    """Rows with a value such as 1e10, far above all others, which is how many simulators say "failed"."""
+    ranked = np.sort(Y, axis=0)
+    below, above = ranked[:-1], ranked[1:]
+    # What lies below must vary in earnest: rounding noise around zero is also far below everything else.
+    varied = ((above > below).cumsum(axis=0) > 5) & (below - ranked[0] > 1e-6)
+    gaps = varied & (above >= 9999) & (above > 1e3 * np.maximum(below, -ranked[0]))
+    penalised: Bools = (np.where(gaps, below, np.inf).min(axis=0, initial=np.inf) < Y).any(axis=1)
+    return penalised & (np.count_nonzero(~penalised) >= 3)
+
+
 class Surrogate:
     """`near` lists the training designs, the most relevant first, failed ones too."""
 
-    def __init__(self, encoding: Encoding, near: Evaluated, size: int, tunings: Floats, effort: int) -> None:
-        """Each model learns from up to `size` designs. All share about `effort` tuning steps."""
-        solved = near[np.flatnonzero(np.isfinite(near.violation))[:size]]
+    def __init__(self, encoding: Encoding, near: Evaluated, size: int, tunings: Floats) -> None:
+        """Each model learns from up to `size` designs, and updates its row of `tunings`."""
+        failed = np.isinf(near.violation)
+        failed[~failed] = _penalised(np.hstack([near.F, near.G])[~failed])
+        solved = near[np.flatnonzero(~failed)[:size]]
         self._objectives = solved.F.shape[1]
         broken = (solved.G > 0).sum(axis=0)
         ranked = np.argsort(-broken, kind="stable")[: np.count_nonzero(broken)]
         outputs = dict(enumerate(solved.F.T))
-        outputs |= {self._objectives + i: solved.G[:, i] for i in ranked[:_MOST_CONSTRAINTS]}
-        if len(ranked) > _MOST_CONSTRAINTS:
-            outputs[-2] = solved.G[:, ranked[_MOST_CONSTRAINTS:]].max(axis=1)
-        steps, relevant = max(effort // len(outputs), 1), max(len(solved) // 2, 10)
+        outputs |= {self._objectives + i: solved.G[:, i] for i in ranked[:MOST_CONSTRAINTS]}
+        if len(ranked) > MOST_CONSTRAINTS:
+            outputs[-2] = solved.G[:, ranked[MOST_CONSTRAINTS:]].max(axis=1)
+        steps = max(int(np.clip((400 / len(solved)) ** 2, 4, 12)) // len(outputs), 1)
+        relevant = max(len(solved) // 2, 10)
         self._inputs = Inputs(encoding, solved.U)
         self._models = [Process(self._inputs, y, tunings[i], steps, relevant) for i, y in outputs.items()]
         self._limits = np.array([model.warped(0.0) for model in self._models[self._objectives :]])[:, None]
@@ -62,8 +76,7 @@ class Surrogate:
         self._floor = np.where((least == solved.F).sum(axis=0) >= 3, least, -np.inf)
 
         self._failure = None
-        tried = near[:size]
-        failed = np.isinf(tried.violation)
+        tried, failed = near[:size], failed[:size]
         if failed.any() and not failed.all():
             inputs = Inputs(encoding, tried.U)
             self._failure = inputs, Process(inputs, failed.astype(float), tunings[-1], steps, len(tried))

@@ -1,0 +1,53 @@
+"""What a round of planning looks at: the whole front, a part of it, or the best of every region."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from distmoea.algorithms.auto.archive import Standing
+from distmoea.algorithms.auto.inputs import Encoding, squared_distances
+from distmoea.algorithms.auto.rays import draw_rays
+from distmoea.algorithms.base import Evaluated
+from distmoea.algorithms.ranking import fronts
+from distmoea.model.arrays import Floats
+
+_PARENTS = 30
+
+
+@dataclass(frozen=True)
+class Focus:
+    rays: Floats
+    parents: Floats
+    designs: Evaluated
+    """What the models may learn from, the most relevant first."""
+
+
+def _parents(standing: Standing, rays: Floats, rng: np.random.Generator) -> Floats:
+    return standing.best(rays[rng.permutation(len(rays))[:_PARENTS]]).U
+
+
+def on_front(standing: Standing, encoding: Encoding, part: bool, rng: np.random.Generator) -> Focus:
+    """The whole front or, with `part`, a fifth of it, which the models then see in more detail."""
+    m, count = standing.front.shape[1], int(np.clip(4 * len(standing.front), 200, 800))
+    rays = draw_rays(m, 3 * count if part else count, rng.random())
+    if part:
+        centre = rays[rng.integers(m if rng.random() < 0.3 else len(rays))]
+        rays = rays[np.argsort(-rays @ centre, kind="stable")[: len(rays) // 5]]
+    parents, designs = _parents(standing, rays, rng), standing.designs
+    squares = squared_distances(encoding(designs.U), encoding(parents)).min(axis=1)
+    # The order is blurred, so that the models also see some farther designs.
+    return Focus(
+        rays, parents, designs[np.argsort(squares * rng.lognormal(size=len(designs)), kind="stable")]
+    )
+
+
+def on_regions(standing: Standing, encoding: Encoding, rng: np.random.Generator) -> Focus:
+    """A design that is far from any better one is the best of its region (Preuss's nearest-better rule)."""
+    pool = standing.designs
+    pool = pool[np.argsort(fronts(np.nan_to_num(pool.F), pool.violation), kind="stable")]
+    pool = pool[np.union1d([0], rng.permutation(len(pool))[:800])]
+    Z = encoding(pool.U)
+    to_better = squared_distances(Z, Z).min(axis=1, where=np.tri(len(Z), k=-1, dtype=bool), initial=np.inf)
+    pool = pool[np.argsort(-to_better, kind="stable")]
+    rays = draw_rays(pool.F.shape[1], 300, rng.random())
+    return Focus(rays, _parents(Standing(pool[: min(len(pool) // 3, 100)]), rays, rng), pool)
