@@ -5,6 +5,8 @@ Each driver makes a file of its own and then looks for others, so two can never 
 
 import contextlib
 import json
+import logging
+import math
 import os
 import random
 import secrets
@@ -19,14 +21,19 @@ import psutil
 from distmoea.model.errors import InputError, RunError
 from distmoea.store.files import replace
 
+log = logging.getLogger("distmoea")
+
 BEAT_SECONDS = 2.0
 STALE_SECONDS = 30.0
 _PATTERN = "lock-*.json"
+_BOOT = Path("/proc/sys/kernel/random/boot_id")
 
 
 def _identity() -> dict[str, Any]:
     # Containers can share a host name and still have process ids of their own.
     space = os.readlink("/proc/self/ns/pid") if os.path.exists("/proc/self/ns/pid") else ""
+    # And machines can share both.
+    space += _BOOT.read_text().strip() if _BOOT.exists() else ""
     process = psutil.Process()
     return {"host": socket.gethostname(), "space": space, "pid": process.pid, "born": process.create_time()}
 
@@ -84,13 +91,13 @@ class Lock:
         for _ in range(3):
             replace(self._path, json.dumps(_identity()).encode(), durable=False)
             others = (path for path in directory.glob(_PATTERN) if path != self._path)
-            if (rival := next((o for o in map(self._live_owner, others) if o is not None), None)) is None:
+            if not (rivals := [owner for owner in map(self._live_owner, others) if owner is not None]):
                 return
             self._path.unlink()
             time.sleep(random.SystemRandom().uniform(0, 0.2))
         raise InputError(
             f"{directory}: locked: a driver is already running here "
-            f"(process {rival.get('pid')} on {rival.get('host')})"
+            f"(process {rivals[0].get('pid')} on {rivals[0].get('host')})"
         )
 
     def _live_owner(self, path: Path) -> dict[str, Any] | None:
@@ -99,7 +106,15 @@ class Lock:
             return None
         owner, beat = first
         alive, deadline = _is_alive(owner), time.monotonic() + STALE_SECONDS
+        notice = time.monotonic() + 2 * BEAT_SECONDS
         while alive is None:
+            if time.monotonic() > notice:
+                log.warning(
+                    "the driver on %s is silent; taking over if it stays so for %g s",
+                    owner.get("host", "another host"),
+                    STALE_SECONDS,
+                )
+                notice = math.inf
             # Both times are the file server's, so the hosts' clocks need not agree.
             self._path.touch()
             if not (latest := _read(path)):

@@ -33,7 +33,8 @@ class Actor:
         """
         if files is None and not parcel.is_visible():
             return None
-        cache = Path(ray._private.worker._global_node.get_session_dir_path()) / "distmoea"
+        node: Any = ray._private.worker._global_node
+        cache = Path(node.get_session_dir_path()) / "distmoea"
         try:
             workload = parcel.open(None if files is None else unpack_once(files, cache))
             self._shared = self._local = workload.simulations

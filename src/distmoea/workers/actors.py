@@ -38,6 +38,7 @@ class _Worker:
     name: str = ""
     """Empty until it is up."""
     id: int = -1
+    """-1 while it starts, or is asked whether it is alive."""
     attempt: int = 0
     since: float = 0.0
 
@@ -57,10 +58,10 @@ class ActorPool:
         own = getattr(workload.function, "enforces_timeout", False)
         self._limit = options.timeout + own * _GRACE_SECONDS if options.timeout else math.inf
         self._idle: deque[_Worker] = deque()
-        # Workers that are starting or evaluating, by the reference to their reply.
+        # Workers that are not idle, by the reference to their reply.
         self._calls: dict[Any, _Worker] = {}
         self.size = self._named = self._failed_starts = 0
-        self._next_tending = self._next_start = 0.0
+        self._next_tending = self._next_start = self._last_failure = 0.0
         self._next_notice = self.now() + 20
         self._private = is_private()
         self._marker = workload.simulations.parent / f".seen-{secrets.token_hex(4)}"
@@ -97,8 +98,10 @@ class ActorPool:
                 ready += ray.wait(rest, num_returns=len(rest), timeout=0)[0]
             for call, reply in zip(ready, _replies(ready), strict=True):
                 worker = self._calls.pop(call)
-                if worker.name:
+                if worker.id >= 0:
                     outcomes.append(self._finished(worker, reply))
+                elif worker.name:
+                    self._answered(worker, reply)
                 else:
                     self._started(worker, reply)
         else:
@@ -117,7 +120,10 @@ class ActorPool:
         self._marker.unlink(missing_ok=True)
         with contextlib.suppress(RayError):
             for worker in self._calls.values():
-                _kill(worker)
+                if worker.name and worker.id < 0:
+                    self._idle.append(worker)
+                else:
+                    _kill(worker)
             if stops := [worker.handle.stop.remote() for worker in self._idle]:
                 ray.wait(stops, num_returns=len(stops), timeout=_TEARDOWN_SECONDS)
             for worker in self._idle:
@@ -125,6 +131,7 @@ class ActorPool:
 
     def _finished(self, worker: _Worker, reply: Any) -> Outcome:
         if isinstance(reply, Exception):
+            self._call_the_roll()
             return self._drop(worker, "lost", _loss_reason(reply))
         status, Y, error, extras, directory, seconds, files = reply
         self._idle.append(worker)
@@ -137,6 +144,20 @@ class ActorPool:
         return Outcome(
             ids, status, Y, error, extras, directory, worker.attempt, worker.name, start, start + seconds
         )
+
+    def _call_the_roll(self) -> None:
+        """Idle workers may have died too. A design must not go from one to the next and be blamed."""
+        while self._idle:
+            worker = self._idle.popleft()
+            worker.id = -1
+            self._calls[worker.handle.__ray_ready__.remote()] = worker
+
+    def _answered(self, worker: _Worker, reply: Any) -> None:
+        if isinstance(reply, Exception):
+            _kill(worker)
+            self.size -= 1
+        else:
+            self._idle.append(worker)
 
     def _drop(self, worker: _Worker, status: Status, reason: str) -> Outcome:
         _kill(worker)
@@ -158,7 +179,9 @@ class ActorPool:
             self._start(worker, self._files)
             return
         _kill(worker)
-        self._failed_starts += 1
+        if worker.since < self._last_failure:
+            return  # Workers that were started together and fail together count once.
+        self._failed_starts, self._last_failure = self._failed_starts + 1, self.now()
         users_own = isinstance(reply, InputError | RunError)
         error = reply if users_own else RunError(f"while starting, {_loss_reason(reply)}")
         # Once some worker has run, the fault may be one node's, or pass.
@@ -181,7 +204,7 @@ class ActorPool:
         if now >= self._next_start:
             # A few at a time, so that the first get work while the rest are asked for.
             for _ in range(int(min(min(target, self._most) - len(self._calls) - len(self._idle), 64))):
-                self._start(_Worker(self._class.remote()), None)
+                self._start(_Worker(self._class.remote(), since=now), None)
         if self.size:
             self._next_notice = now + 20
         elif now >= self._next_notice - (0 if fit else 20):
@@ -190,7 +213,7 @@ class ActorPool:
             self._next_notice = now + 300
         if self._limit == math.inf:
             return []
-        overdue = [call for call, w in self._calls.items() if w.name and now - w.since > self._limit]
+        overdue = [call for call, w in self._calls.items() if w.id >= 0 and now - w.since > self._limit]
         # The driver may have been busy while a reply came in time.
         overdue = overdue and ray.wait(overdue, num_returns=len(overdue), timeout=0)[1]
         reason = timeout_reason(self._workload.options.timeout)
@@ -218,4 +241,6 @@ def _loss_reason(error: Exception) -> str:
         return NODE_LOST
     if isinstance(error, ray.exceptions.ActorDiedError):
         return "the worker died: a crash such as a segmentation fault, an exit, or a kill"
+    if isinstance(error, ray.exceptions.ActorUnavailableError):
+        return "the worker stopped answering: it died, froze or was cut off"
     return f"the worker was lost: {text:.2000}"

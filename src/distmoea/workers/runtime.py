@@ -1,6 +1,7 @@
 """Starts, joins or borrows a Ray, and ends only what it started."""
 
 import contextlib
+import fcntl
 import functools
 import logging
 import math
@@ -8,7 +9,6 @@ import os
 import shutil
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -17,9 +17,20 @@ from typing import Any
 import psutil
 
 from distmoea.model.errors import InputError, RunError
-from distmoea.workers.environment import LOOPBACK_ONLY, new_token, private_home, quiet_variables
+from distmoea.workers.environment import LOOPBACK_ONLY, new_token, private_home, quiet_variables, short_folder
 
 _SHUTDOWN_SECONDS = 15
+_MARK = "embedded.lock"
+# For the driver, unless the user has set them.
+_SETTINGS = {
+    "RAY_SCHEDULER_EVENTS": "0",
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",
+    "RAY_nums_py_gcs_reconnect_retry": "1",
+    # A worker that leaves a ping unanswered is frozen: one that is only busy answers, even while it
+    # holds Python's lock. Workers refuse pings that come less than a minute apart.
+    "RAY_grpc_client_keepalive_time_ms": "70000",
+    "RAY_grpc_client_keepalive_timeout_ms": "50000",
+}
 # Ray keeps the first token that it reads for the life of the process.
 _token = ""
 
@@ -39,17 +50,14 @@ def connected(
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         yield
         return
-    if address and "://" in address:
-        raise InputError(f"address: give the head's HOST:PORT, not {address!r}, and run on one of its nodes")
     with contextlib.ExitStack() as stack:
-        quiet = {"RAY_SCHEDULER_EVENTS": "0", "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1"}
-        stack.enter_context(_environment(quiet_variables() | quiet))
+        settings = {name: os.environ.get(name, value) for name, value in _SETTINGS.items()}
+        stack.enter_context(_environment(quiet_variables() | settings))
         options: dict[str, Any] = {"address": address, "logging_level": logging.ERROR}
         daemons: dict[str, str] = {}
         folder = None
         if address in (None, "local"):
-            folder = _short_folder()
-            stack.callback(shutil.rmtree, folder, ignore_errors=True)
+            folder = stack.enter_context(_own_folder())
             stack.enter_context(_environment(_process_token(folder)))
             daemons = private_home(folder) | LOOPBACK_ONLY
             options |= _embedded_options(folder, cpus if each <= machine_cpus() else 0)
@@ -98,10 +106,25 @@ def _embedded_options(folder: Path, cpus: float) -> dict[str, Any]:
     }
 
 
-def _short_folder() -> Path:
-    # Ray's socket paths leave about 40 bytes.
-    usual = tempfile.gettempdir()
-    return Path(tempfile.mkdtemp(prefix="dm-", dir=usual if len(os.fsencode(usual)) <= 24 else "/tmp"))
+@contextlib.contextmanager
+def _own_folder() -> Iterator[Path]:
+    """For an embedded Ray's files. Also removes those that this user's killed drivers left."""
+    folder = short_folder()
+    for mark in folder.parent.glob(f"dm-*/{_MARK}"):
+        with contextlib.suppress(OSError):
+            if mark.parent.lstat().st_uid == os.getuid():
+                with mark.open("r+") as file:
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    shutil.rmtree(mark.parent)
+    # The mark gets its name only once it is locked, and the lock ends with this process.
+    with (folder / "new").open("w") as file:
+        with contextlib.suppress(OSError):
+            fcntl.flock(file, fcntl.LOCK_EX)
+            os.rename(file.name, folder / _MARK)
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _process_token(folder: Path) -> dict[str, str]:
@@ -147,11 +170,15 @@ class _Connection(threading.Thread):
             check()
         if handler is not None and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, handler)  # Ray's C++ side installs one too.
+        if isinstance(self._error, InputError):
+            raise self._error
         if self._error:
             what = "start Ray" if self._folder else f"join the Ray cluster at {self._options['address']}"
             raise RunError(f"cannot {what}: {self._error}")
 
     def run(self) -> None:
+        from distmoea.workers.joining import join_options
+
         ray = _ray()
         constants = ray._private.ray_constants
         multi_node = constants.ENABLE_RAY_CLUSTER
@@ -160,7 +187,7 @@ class _Connection(threading.Thread):
             # takes its address from its node, so it needs no route look-up towards 8.8.8.8 either.
             constants.ENABLE_RAY_CLUSTER = False
             with _environment(self._daemons):
-                ray.init(**self._options)
+                ray.init(**self._options | ({} if self._folder else join_options(self._options["address"])))
         except BaseException as error:
             self._error = error
         self._opened.set()

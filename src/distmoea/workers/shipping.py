@@ -3,6 +3,7 @@
 import dataclasses
 import fcntl
 import hashlib
+import itertools
 import os
 import shutil
 import site
@@ -12,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-import cloudpickle
+from ray import cloudpickle
 
 from distmoea.model.errors import InputError
 from distmoea.model.limits import MAX_FILE_BYTES
@@ -70,7 +71,7 @@ class Shipment:
     def parcel(self) -> Parcel:
         """Stamped anew each time, since users edit files during a run."""
         paths = [*self._needed, *self._modules.values(), *([self._folder] if self._folder else [])]
-        return dataclasses.replace(self._parcel, stamps={path: _stamp(path) for path in paths})
+        return dataclasses.replace(self._parcel, stamps={p: _stamp(p) for p in map(_witness, paths)})
 
     def files(self) -> Files:
         """What the evaluator names, and the study's folder or else the local modules with neighbours."""
@@ -80,7 +81,7 @@ class Shipment:
                 roots += file.parent.glob("*.py")
             if "." not in name:
                 roots.append(file.parent if file.name == "__init__.py" else file)
-        sizes = {path: path.stat().st_size for root in dict.fromkeys(roots) for path in _walk(root)}
+        sizes = {path: path.stat().st_size for root in dict.fromkeys(roots) for path in walk(root)}
         if sum(sizes.values()) > MAX_FILE_BYTES:
             raise InputError(
                 f"a node cannot see the study's files, and they are over the {MAX_FILE_BYTES // 2**20:,} MiB "
@@ -133,6 +134,16 @@ def take_directory(folder: Path) -> Files:
     return files
 
 
+def _witness(path: Path) -> Path:
+    """For a folder, its oldest file, which is the least likely to change. A node may have an empty one."""
+    try:
+        with os.scandir(path) as entries:
+            files = (entry for entry in itertools.islice(entries, 20) if entry.is_file())
+            return Path(min(files, key=lambda entry: entry.stat().st_mtime, default=path))
+    except OSError:
+        return path
+
+
 def _stamp(path: Path) -> tuple[int, int] | None:
     try:
         status = path.stat()
@@ -141,7 +152,7 @@ def _stamp(path: Path) -> tuple[int, int] | None:
     return (0, 0) if path.is_dir() else (status.st_size, int(status.st_mtime))
 
 
-def _walk(root: Path) -> Iterator[Path]:
+def walk(root: Path) -> Iterator[Path]:
     if root.is_file():
         yield root
     for folder, folders, names in os.walk(root, followlinks=True):
@@ -178,10 +189,12 @@ def _pickled(workload: Workload, modules: Iterable[ModuleType]) -> bytes:
         for module in modules
         if sys.modules.get(module.__name__) is module and not _importable(module.__name__.partition(".")[0])
     ]
+    # Ray's copy keeps the names of source files, which the user's tracebacks need.
+    pickler: Any = cloudpickle
     for module in by_value:
-        cloudpickle.register_pickle_by_value(module)
+        pickler.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(workload))
+        return bytes(pickler.dumps(workload))
     except Exception as error:
         raise InputError(
             f"the problem's function cannot be sent to workers: {error}. "
@@ -189,7 +202,7 @@ def _pickled(workload: Workload, modules: Iterable[ModuleType]) -> bytes:
         ) from None
     finally:
         for module in by_value:
-            cloudpickle.unregister_pickle_by_value(module)
+            pickler.unregister_pickle_by_value(module)
 
 
 def _importable(name: str) -> bool:

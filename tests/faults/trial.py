@@ -1,0 +1,214 @@
+"""One run under attack: its drivers, and an audit that trusts none of distmoea's own readers."""
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+
+import distmoea as dm
+from distmoea.driver.session import drive
+from distmoea.study.load import load_study
+from tests.support import processes_with, wait_for
+
+HERE = Path(__file__).parent
+STUDY = """
+[variables]
+a = {{ low = 0.0, high = 1.0 }}
+b = {{ low = 0.001, high = 1.0, log = true }}
+plies = {{ type = "integer", low = 1, high = 9 }}
+alloy = {{ choices = ["al", "ti64", "steel"] }}
+[objectives]
+f = "min"
+h = "min"
+[constraints]
+load = {{ max = 1.2 }}
+thin = {{ expr = "plies * b", max = 6 }}
+[evaluate]
+python = "model.py:Model"
+arguments = {{ folder = "{folder}", pause = {pause}, last = {last} }}
+{evaluate}
+[run]
+algorithm = "{algorithm}"
+schedule = "{schedule}"
+population = 12
+seed = {seed}
+"""
+# For a run that must outlast its faults. `finish` then sets a budget within reach.
+ENDLESS = 10**6
+PATIENCE = 300
+
+
+class Trial:
+    """Runs inline, or with `workers` on a Ray: that of `site`, a Cluster, or else an embedded one."""
+
+    def __init__(self, folder, *, budget=ENDLESS, workers=0, site=None, env=None, **study):
+        self.folder, self.budget, self.workers, self.site = folder, budget, workers, site
+        self.study = {"schedule": "async", "algorithm": "nsga2", "seed": 1, "evaluate": ""} | study
+        self.env = {"TRIAL": str(folder)} | (env or {})
+        self._write_study(folder, 0.04 * max(workers, 0.5), budget - 1)
+        # The run directory as the driver sees it, and as this process does.
+        self.out, self.run = site.disk(folder) if site else (folder / "run",) * 2
+        self.journal = self.run / "journal.jsonl"
+        self.driver = None
+        self._seen, self._ended, self._launches, self._known_workers = b"", {}, 0, {}
+
+    def _write_study(self, folder, pause, last):
+        folder.mkdir()
+        shutil.copy(HERE / "model.py", folder)
+        (folder / "executions").touch()
+        (folder / "study.toml").write_text(STUDY.format(folder=folder, pause=pause, last=last, **self.study))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in processes_with("TRIAL", str(self.folder)):
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        if self.driver:
+            self.driver.kill()
+            self.driver.wait()
+
+    def launch(self, program=("-m", "distmoea"), host=None):
+        """A new driver, which is returned. With `host` it sees another host name."""
+        command = [sys.executable, *program, "run", self.folder, "--out", self.out]
+        command += ["--evaluations", self.budget]
+        command += ["--workers", self.workers] if self.workers else ["--backend", "inline"]
+        if self.site and self.workers:
+            command += ["--address", self.site.address()]
+        if host:
+            command = ["unshare", "--uts", "sh", "-c", f'hostname {host} && exec "$@"', "sh", *command]
+        self._launches += 1
+        with (log := self.folder / f"driver-{self._launches}.log").open("w") as output:
+            start, env = (
+                (self.site.start, self.env) if self.site else (subprocess.Popen, os.environ | self.env)
+            )
+            driver = start([*map(str, command)], env=env, stdout=output, stderr=output)
+        driver.said = log.read_text
+        return driver
+
+    def ended(self):
+        """The journalled outcomes by id. Each look checks that nothing seen before is gone or doubled."""
+        data = self.journal.read_bytes() if self.journal.exists() else b""
+        assert data.startswith(self._seen), "the journal lost or changed a record"
+        whole = data[: data.rfind(b"\n") + 1]
+        for record in map(json.loads, whole[len(self._seen) :].splitlines()):
+            if record["type"] == "outcome":
+                [id] = record["ids"]
+                assert id not in self._ended, f"evaluation {id} is counted twice"
+                self._ended[id] = record
+        self._seen = whole
+        return self._ended
+
+    def records(self, kind):
+        self.ended()
+        return [json.loads(line) for line in self._seen.splitlines() if f'"type":"{kind}"'.encode() in line]
+
+    def until(self, condition):
+        """Waits while the driver works."""
+
+        def met():
+            running, value = self.driver.poll() is None, condition()
+            assert value or running, f"the driver ended:\n{self.driver.said()}"
+            if self.site and not value:
+                self.site.tend()
+            return value
+
+        return wait_for(met, PATIENCE)
+
+    def advance(self, count):
+        """Resumes if need be, and waits for more evaluations."""
+        goal = min(len(self.ended()) + count, self.budget - 1)
+        self.driver = self.driver or self.launch()
+        self.until(lambda: len(self.ended()) >= goal)
+
+    def logged(self, word):
+        lines = (self.folder / "executions").read_text().split("\n")[:-1]
+        return [words[1:] for words in map(str.split, lines) if words[0] == word]
+
+    def processes(self):
+        """The live workers, each with its child."""
+        for pids in map(tuple, self.logged("up")):
+            if pids not in self._known_workers:
+                self._known_workers[pids] = [_process(int(pid)) for pid in pids]
+        return [pair for pair in self._known_workers.values() if any(map(is_alive, pair))]
+
+    def full_pool(self):
+        """Waits until every worker is up and has had work, and returns their processes."""
+
+        def working():
+            used = {int(pid) for pid, *_ in self.logged("run")}
+            workers = [worker for worker, _ in self.processes() if is_alive(worker) and worker.pid in used]
+            return len(workers) == self.workers and workers
+
+        return self.until(working)
+
+    def stopped(self, status, message=""):
+        """Waits for the driver to end in this way, and for all of its processes to go."""
+        driver, self.driver = self.driver, None
+        try:
+            driver.wait(PATIENCE)
+        finally:
+            driver.kill()
+        said = driver.said()
+        assert driver.returncode == status and message in said, f"status {driver.returncode}:\n{said}"
+        assert "Traceback" not in said, said
+        self.ended()
+        wait_for(lambda: not self.processes() and not processes_with("TRIAL", str(self.folder)), PATIENCE)
+
+    def kill(self):
+        self.driver.kill()
+        self.stopped(-9)
+
+    def finish(self):
+        """Lets the run end, and audits it. Returns its Result."""
+        if self.budget == ENDLESS:
+            self.advance(1)
+            self.driver.terminate()
+            self.stopped(143, "the same command resumes it")
+            self.budget = len(self.ended()) + 40
+        (self.folder / "release").touch()
+        self.driver = self.driver or self.launch()
+        self.stopped(0, "the budget is spent")
+        ended, result = self.ended(), dm.load(self.run)
+        assert sorted(ended) == list(range(self.budget)) and len(result.history) == self.budget
+        latest = {int(id): execution for _, id, execution in self.logged("run")}
+        for id, record in ended.items():
+            if record["status"] == "ok":
+                assert record["extras"]["execution"] == latest[id], f"evaluation {id} was run again"
+            else:
+                assert "the mesh is too coarse" in record["error"], (
+                    f"a fault failed evaluation {id}: {record}"
+                )
+        if self.study["schedule"] != "async":
+            assert fingerprint(result) == fingerprint(self.undisturbed()), "the result is another"
+        return result
+
+    def undisturbed(self):
+        self._write_study(folder := self.folder / "undisturbed", 0, -1)
+        study = load_study(folder).with_run(backend="inline", evaluations=self.budget)
+        drive(study.problem, study.run, study.evaluate, out=folder / "run")
+        return dm.load(folder / "run")
+
+
+def fingerprint(result):
+    return [
+        (part.X.tobytes(), part.F.tobytes()) for part in (result.history, result.front, result.population)
+    ]
+
+
+def _process(pid):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return psutil.Process(pid)
+
+
+def is_alive(process):
+    try:
+        return bool(process) and process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
