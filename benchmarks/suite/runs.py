@@ -1,12 +1,15 @@
 """Runs a contender on a problem once, keeps the result, and measures it."""
 
+import hashlib
+import os
 from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks.suite import peers
 from benchmarks.suite.problems import SUITE
-from distmoea import Optimizer
+from distmoea import Optimizer, algorithms
 from distmoea.model.pareto import hypervolume, non_dominated
 
 SEEDS = (1, 2, 3, 4, 5)
@@ -29,7 +32,7 @@ def auto(problem, evaluations, seed):
 # Each contender and its budget. No search depends on its budget, so a shorter run is a longer one's start.
 CONTENDERS = {
     "nsga2": (partial(peers.nsga2, population=100), 10_000),
-    "nsga2-30": (partial(peers.nsga2, population=30), 1_000),
+    "nsga2-30": (partial(peers.nsga2, population=30), 300),
     "tpe": (peers.tpe, 300),
     "auto": (auto, 10_000),
 }
@@ -45,27 +48,49 @@ def feasible_objectives(definition, X, Y):
     return np.where((definition.violation(X, Y) == 0)[:, None], definition.minimised(Y), np.inf)
 
 
+@cache
+def _label(contender):
+    """The runs of `auto` are filed under its source, so that those of an older version are never shown."""
+    if contender != "auto":
+        return contender
+    sources = sorted(Path(algorithms.__file__).parent.rglob("*.py"))
+    return "auto-" + hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
 def objectives(folder, contender, name, seed):
     """`feasible_objectives` of a run, in the order evaluated. Runs it unless `folder` has it."""
-    path = folder / f"{contender}.{name}.{seed}.npy"
+    path = folder / f"{_label(contender)}.{name}.{seed}.npy"
     if not path.exists():
         run, budget = CONTENDERS[contender]
         problem = case(name).problem
         F = feasible_objectives(problem.definition, *run(problem, budget, seed))
         folder.mkdir(parents=True, exist_ok=True)
-        np.save(path, F)
+        # A run that is interrupted must leave no half file.
+        np.save(unfinished := path.with_name(f"unfinished-{os.getpid()}.npy"), F)
+        unfinished.replace(path)
     return np.load(path)
+
+
+def box(name, found):
+    """Measures hypervolume in the box from the ideal point to a tenth past the nadir, as a share of it.
+
+    Where the true front is unknown, the front of the objectives `found` stands in for it.
+    """
+    found = found[np.isfinite(found[:, 0])]
+    front, known = found[non_dominated(found)], case(name)
+    ideal = front.min(axis=0) if known.ideal is None else known.ideal
+    nadir = front.max(axis=0) if known.nadir is None else known.nadir
+    return lambda F: hypervolume((F - ideal) / (1.1 * (nadir - ideal)), np.ones(len(ideal)))
 
 
 @cache
 def measure(folder, name):
-    """Hypervolume in the box from the ideal point to a tenth past the nadir, as a share of that box.
+    """The box of pymoo's five long runs together, so that `auto` has no say in how it is measured."""
+    return box(name, np.vstack([objectives(folder, "nsga2", name, seed) for seed in SEEDS]))
 
-    Where the true front is unknown, the front of pymoo's five long runs together stands in for it.
-    """
-    F = np.vstack([objectives(folder, "nsga2", name, seed) for seed in SEEDS])
-    F = F[np.isfinite(F[:, 0])]
-    front, known = F[non_dominated(F)], case(name)
-    ideal = front.min(axis=0) if known.ideal is None else known.ideal
-    nadir = front.max(axis=0) if known.nadir is None else known.nadir
-    return lambda F: hypervolume((F - ideal) / (1.1 * (nadir - ideal)), np.ones(len(ideal)))
+
+@cache
+def scores(folder, contender, name, evaluations):
+    """Each seed's hypervolume of all the designs among the first `evaluations`."""
+    runs = (objectives(folder, contender, name, seed) for seed in SEEDS)
+    return np.array([measure(folder, name)(F[:evaluations]) for F in runs])

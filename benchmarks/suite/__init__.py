@@ -1,0 +1,1 @@
+"""`auto` beside pymoo and Optuna, at equal and unequal budgets."""
