@@ -180,7 +180,19 @@ def test_which_constraints_and_bounds_bind():
         "far": ("rules out some", 0, 1 / 3),
         "idle": ("never broken", 0, 0),
     }
-    assert binding.bounds(view) == [("x2", "lower bound, 0", 1.0)]
+    assert binding.bounds(view) == [("x2", "lower bound of 0", 1.0)]
+
+
+def test_a_constraint_binds_between_coarse_steps_if_it_alone_keeps_designs_off_the_front():
+    def function(x):
+        return {"a": x["x1"], "b": 1 - x["x1"], "size": x["x1"], "tie": x["x2"]}
+
+    U = [[0, 0], [0.25, 0], [0.75, 0], [1, 0], [0.25, 1], [0.9, 1]]
+    view = View(run_of(function, reals(2), TWO, {"tie": AtMost(0.5), "size": AtMost(0.5)}, U=U))
+    found = [
+        (limit.name, limit.verdict, limit.kept_off, limit.nearest) for limit in binding.constraints(view)
+    ]
+    assert found == [("size", "binds", 2, 0.25), ("tie", "rules out some", 0, 0)]
 
 
 def test_drivers_match_the_variance_of_an_additive_function():

@@ -7,7 +7,7 @@ from distmoea.analysis.report import render
 from distmoea.model.constraints import AtMost
 from distmoea.model.outcome import Outcome
 from distmoea.model.variables import Choice, Real
-from tests.report.browser import chromium, settle
+from tests.report.browser import chromium, drag, settle
 from tests.report.runs import beam, reals, run_of, sphere
 from tests.support import require
 
@@ -59,17 +59,6 @@ def listed(page):
             if (next().disabled) return ids;
         }
     }""")
-
-
-def drag(page, name, start, end):
-    """Drags the mouse along an axis, between two heights from 0 to 1."""
-    axis = page.locator("#parallel g", has=page.locator(f'title:text-is("{name}")')).locator("line").first
-    page.locator("#parallel").scroll_into_view_if_needed()
-    box = axis.evaluate("line => line.getBoundingClientRect().toJSON()")
-    page.mouse.move(box["x"], box["bottom"] - start * box["height"])
-    page.mouse.down()
-    page.mouse.move(box["x"], box["bottom"] - end * box["height"], steps=3)
-    page.mouse.up()
 
 
 def point_at(page, mark):

@@ -52,9 +52,9 @@ def command(
     began, pause = time.monotonic(), _PAUSE_SECONDS
     watching = write(pause if watch else None)
     show(str(path))
-    if watching:
-        say("Open it in a browser, where it reloads until the run ends. Ctrl-C stops watching, not the run.")
     try:
+        if watching:
+            say("The page reloads in a browser until the run ends. Ctrl-C stops watching, not the run.")
         while watching:
             pause = max(_PAUSE_SECONDS, 9 * (time.monotonic() - began))
             time.sleep(pause)

@@ -10,6 +10,8 @@ import numpy as np
 
 from distmoea.analysis.report.view import View, sample
 from distmoea.model.arrays import Floats
+from distmoea.model.space import Space
+from distmoea.model.variables import Choice
 
 _MOST_DESIGNS, _MOST_TERMS, _DESIGNS_PER_TERM = 5000, 1200, 3
 
@@ -46,9 +48,14 @@ def _standardised(columns: Floats) -> Floats:
     return standard
 
 
-def _trend(unit: Floats, effect: Floats) -> str:
-    correlation = np.prod(_standardised(np.column_stack([unit, effect])), axis=1).mean()
-    return "↗" if correlation > 0.7 else "↘" if correlation < -0.7 else ""
+def _trends(space: Space, index: int, unit: Floats, effects: Floats) -> list[str]:
+    if space.unordered[index]:
+        return [""] * effects.shape[1]
+    # Choices may be listed from high to low.
+    variable = space.variables[space.names[space.free[index]]]
+    falling = isinstance(variable, Choice) and float(variable.choices[0]) > float(variable.choices[-1])
+    correlations = _standardised(-unit if falling else unit) @ _standardised(effects) / len(unit)
+    return ["↗" if r > 0.7 else "↘" if r < -0.7 else "" for r in correlations]
 
 
 def drivers(view: View) -> Drivers | None:
@@ -79,15 +86,5 @@ def drivers(view: View) -> Drivers | None:
     variances = np.array([effect.var(axis=0) for effect in effects])
     shares = variances / np.maximum(variances.sum(axis=0), 1e-12) * explained
     order = np.argsort(-shares.max(axis=1), kind="stable")
-    trends = [
-        ["" if space.unordered[i] else _trend(_ordered(view, i, U[i]), e) for e in effects[i].T]
-        for i in order
-    ]
+    trends = [_trends(space, i, U[i], effects[i]) for i in order]
     return Drivers([space.names[space.free[i]] for i in order], shares[order], trends, explained, len(ids))
-
-
-def _ordered(view: View, index: int, unit: Floats) -> Floats:
-    """Rising with the variable's value, also where its choices are listed from high to low."""
-    space = view.definition.space
-    choices = getattr(space.variables[space.names[space.free[index]]], "choices", (0, 1))
-    return unit if choices[0] < choices[-1] else -unit

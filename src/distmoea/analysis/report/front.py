@@ -60,7 +60,7 @@ class Front:
         picks = np.array(list(view.picks), dtype=np.int64)
         if len(self._views) > 1:
             if len(view.front):
-                return [(view.name, view.front, dot | {"color": view.colour})]
+                return [(view.name, view.front, dot | {"color": view.colour, "opacity": 0.7})]
             return [(f"{view.name} (infeasible)", picks, ring | {"color": view.colour})]
         faint = {"size": 5, "opacity": 0.6}
         infeasible = ("Infeasible", view.infeasible, faint | {"color": AMBER})

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime
+from functools import cache
 from importlib.resources import files
 from itertools import cycle
 from typing import Any
@@ -82,9 +83,10 @@ def _operators(view: View) -> list[tuple[str, int, int]]:
 
 def _listed(array: Floats) -> Any:
     """An array as JSON can hold it, which has no NaN or infinity."""
-    return np.where(np.isfinite(array), array.astype(object), None).tolist()
+    return np.ma.masked_invalid(array).tolist()
 
 
+@cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "assets"),

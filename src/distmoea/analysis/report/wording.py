@@ -39,7 +39,8 @@ def counted(count: int, noun: str) -> str:
 
 def time_unit(seconds: float) -> tuple[str, float]:
     """The unit that suits a span, and its length in seconds."""
-    return ("h", 3600) if seconds >= 3 * 3600 else ("min", 60) if seconds >= 180 else ("s", 1)
+    units = (("h", 3600), ("min", 60), ("s", 1))
+    return next(((unit, length) for unit, length in units if seconds >= 2 * length), ("ms", 1e-3))
 
 
 def duration(seconds: float) -> str:

@@ -17,6 +17,17 @@ function hasWebGL() {
   return Boolean(document.createElement("canvas").getContext("webgl"));
 }
 
+// In 3D, plotly reports a click only if it happens to redraw while the button is down.
+function onSceneClick(node, choose) {
+  let hovered = null;
+  node.on("plotly_hover", (event) => (hovered = event));
+  node.on("plotly_unhover", () => (hovered = null));
+  node.onpointerdown = (down) => {
+    const target = down.target.matches("canvas") && hovered;
+    node.onpointerup = (up) => target && Math.hypot(up.x - down.x, up.y - down.y) < 4 && choose(target);
+  };
+}
+
 function drawFigures(onDesign) {
   for (const node of $$(".figure")) {
     queue(async () => {
@@ -25,7 +36,7 @@ function drawFigures(onDesign) {
       const { data, layout } = JSON.parse(source.textContent);
       source.remove();
       // Listing the buttons leaves out those that would send the figure somewhere.
-      const buttons = layout.scene ? ["resetCameraLastSave3d"] : ["zoom2d", "pan2d", "autoScale2d"];
+      const buttons = layout.scene ? ["tableRotation", "zoom3d", "resetCameraLastSave3d"] : ["zoom2d", "pan2d", "autoScale2d"];
       const config = { modeBarButtons: [[...buttons, "toImage"]], displaylogo: false, scrollZoom: false, showTips: false };
       await Plotly.newPlot(node, data, layout, config);
       let width = node.clientWidth;
@@ -35,9 +46,9 @@ function drawFigures(onDesign) {
           Plotly.relayout(node, { width });
         }
       }).observe(node);
-      node.on("plotly_click", ({ points: [point] }) => {
-        if (point.data.meta) onDesign(point.data.meta.run, point.customdata);
-      });
+      const choose = ({ points: [point] }) => point.data.meta && onDesign(point.data.meta.run, point.customdata);
+      if (layout.scene) onSceneClick(node, choose);
+      else node.on("plotly_click", choose);
     });
   }
 }

@@ -58,6 +58,9 @@ function change(changes) {
     html("button", { disabled: totalOf(run, choice) ? null : "", onclick: () => change({ choice, page: 0 }) },
       `${name} ${counted(totalOf(run, choice))}`)));
   press($$("#sets button"), chosenSet());
+  const variables = [...run.columns.keys()].filter((i) => run.columns[i].group === "Variables");
+  const shown = variables.filter((i) => state.shown.includes(i)).length;
+  $("#columns summary").textContent = shown < variables.length ? `Columns (${shown} of ${counted(variables.length)} variables)` : "Columns";
   parallel = new Parallel(run.columns, state.shown, rows, state.brushes, (done) => {
     state.page = 0;
     filter(done);

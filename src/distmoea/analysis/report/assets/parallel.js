@@ -11,8 +11,8 @@ function scaleOf(column, rows) {
     if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
   }
   // A few huge results would press all the others into the foot of a linear axis.
-  const foot = rows.filter((row) => column.values[row] !== null && column.values[row] < high / 50);
-  const log = column.range ? column.log : low > 0 && foot.length > rows.length / 2;
+  const below = (limit) => rows.filter((row) => (column.values[row] ?? limit) < limit).length / rows.length;
+  const log = column.range ? column.log : low > 0 && below(high / 50) > 0.5 && below(Math.sqrt(low * high)) > 0.25;
   const [forth, back] = log ? [Math.log, Math.exp] : [Number, Number];
   const span = forth(high) - forth(low);
   const to = (value) => (span > 0 ? (forth(value) - forth(low)) / span : 0.5);
