@@ -1,13 +1,17 @@
 """Runs of many faults in a seeded order. A run that does not pass its audit raises AssertionError."""
 
+import json
 import random
+import shutil
 import time
 from collections import Counter
 
-from tests.faults.trial import Trial
+from tests.faults.trial import Trial, fingerprint, run_here, write_study
+
+SEED_WITH_A_FAILURE = 4
 
 
-def assault(trial, faults, seed, report=lambda name: None):
+def inject(trial, faults, seed, report=lambda name: None):
     """`faults` has a count for each kind. Returns the counts by name."""
     rng = random.Random(seed)
     order = list(Counter(faults).elements())
@@ -41,4 +45,43 @@ def kill_at_random(folder, seed, kills=20, **options):
             trial.kill()
             done.append(len(trial.ended()))
         trial.finish()
+        assert max(record["size"] for record in trial.records("pool")) == max(trial.workers, 1)
     return done
+
+
+def truncate_everywhere(folder, kind, budget=14):
+    """Makes a record of this type the journal's last, and resumes from each of its bytes. Returns how many.
+
+    The snapshots and the summary stay, though they tell of a later time.
+    """
+    study = write_study(folder, schedule="ordered", seed=SEED_WITH_A_FAILURE, evaluate="retries = 1")
+    expected = fingerprint(run_here(study, budget, whole := folder / "whole"))
+    lines = (whole / "journal.jsonl").read_bytes().splitlines(keepends=True)
+    records = list(map(json.loads, lines))
+    last = max(i for i, record in enumerate(records) if record["type"] == kind)
+    kept, log = b"".join(lines[:last]), folder / "executions"
+    done = {record["ids"][0] for record in records[:last] if record["type"] == "outcome"}
+    for size in range(len(lines[last])):
+        copy = shutil.copytree(whole, folder / "cut")
+        (copy / "journal.jsonl").write_bytes(kept + lines[last][:size])
+        log.write_text("")
+        assert fingerprint(run_here(study, budget, copy)) == expected
+        assert (copy / "journal.jsonl").read_bytes().startswith(kept)
+        executed = {int(line.split()[2]) for line in log.read_text().splitlines() if line.startswith("run")}
+        assert executed == set(range(budget)) - done
+        shutil.rmtree(copy)
+    return len(lines[last])
+
+
+def stay_busy(folder, seconds):
+    """A worker whose native code holds Python's lock, and says nothing, is not frozen."""
+    with Trial(folder, budget=2, workers=1) as trial:
+        (folder / "busy").write_text(str(seconds))
+        trial.driver = trial.launch()
+        trial.until(lambda: trial.logged("run"))
+        (folder / "busy").unlink()
+        time.sleep(seconds - 5)
+        assert not trial.ended()
+        trial.finish()
+        assert not trial.records("retry")
+    return seconds

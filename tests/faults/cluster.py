@@ -4,30 +4,28 @@ import contextlib
 import subprocess
 from pathlib import Path
 
+import psutil
+
 from tests.cluster.netns import network
 from tests.support import processes_with, wait_for
 
-# Ray takes about a minute to declare a silent node dead, and distmoea two to give up on a frozen worker.
+# Ray takes about a minute to declare a silent node dead.
 QUICK_HEAD = {
     "RAY_health_check_initial_delay_ms": "1000",
     "RAY_health_check_period_ms": "500",
     "RAY_health_check_timeout_ms": "2000",
     "RAY_health_check_failure_threshold": "3",
 }
-QUICK_PINGS = {"RAY_grpc_client_keepalive_time_ms": "2000", "RAY_grpc_client_keepalive_timeout_ms": "5000"}
 DISK_BYTES = 2**26
 
 
 class Cluster:
     def __init__(self, net, nodes, cpus):
-        net.env |= QUICK_HEAD | {"CAMPAIGN": str(net.folder), "RAY_grpc_client_keepalive_time_ms": "1000"}
+        net.env |= QUICK_HEAD | {"CAMPAIGN": str(net.folder)}
         self.front, self._cpus = net.host(), cpus
         self.hosts = [net.host() for _ in range(nodes)]
         self.head, self.nodes = None, {}
         self._holder = self.front.start(["cat"], stdin=subprocess.PIPE)
-
-    def start(self, command, *, env, **options):
-        return self.front.start(command, env={"RAY_grpc_client_keepalive_time_ms": "70000"} | env, **options)
 
     def address(self):
         """Starts whatever is missing."""
@@ -55,7 +53,7 @@ class Cluster:
             self.power_off(host)
         for process in self.front.processes():
             if process.pid != self._holder.pid:
-                with contextlib.suppress(Exception):
+                with contextlib.suppress(psutil.Error):
                     process.kill()
         self.head = None
 

@@ -7,8 +7,12 @@ import time
 import psutil
 
 from distmoea.store.lock import STALE_SECONDS
+from distmoea.workers.pool import NODE_LOST
 from tests.faults.trial import HERE, is_alive
 from tests.support import wait_for
+
+# On a loaded machine a sound attempt may time out too.
+WITH_TIMEOUT = "timeout = 3\nretries = 5"
 
 
 def _until_retried(trial, strike, status="lost"):
@@ -27,6 +31,7 @@ def kill_all_actors(trial, rng):
 
 
 def freeze_actor(trial, rng, status="lost"):
+    """With no timeout it takes about two minutes to notice."""
     worker = rng.choice(trial.full_pool())
     _until_retried(trial, worker.suspend, status)
     trial.until(lambda: not is_alive(worker))
@@ -59,9 +64,7 @@ def cut_node_until_dead(trial, rng):
     node = trial.site.nodes[host]
     _until_retried(trial, host.cut)
     trial.advance(10)
-    log = next(trial.site.head.folder.glob("session_latest/logs/gcs_server.out"))
-    deaths = lambda: [line for line in log.read_text().splitlines() if "is dead" in line and host.ip in line]  # noqa: E731
-    trial.until(deaths)
+    assert trial.records("retry")[-1]["error"] == NODE_LOST
     host.reconnect()
     trial.until(lambda: trial.site.nodes[host] is not node)
 
@@ -77,6 +80,13 @@ def kill_head(trial, rng):
     trial.driver.wait(300)
     trial.site.clear()
     trial.stopped(1, "error: ")
+
+
+def kill_embedded_ray(trial, rng):
+    trial.full_pool()
+    name = rng.choice(["gcs_server", "raylet"])
+    next(p for p in psutil.Process(trial.driver.pid).children() if p.name() == name).kill()
+    trial.stopped(1, f"error: Ray's {name}")
 
 
 def kill_driver(trial, rng):
@@ -186,3 +196,18 @@ def frozen_driver_replaced(trial, rng):
     trial.advance(5)
     frozen.send_signal(signal.SIGCONT)
     assert frozen.wait(300) == 1 and "another driver took over" in frozen.said(), frozen.said()
+
+
+# These need no Ray.
+OF_THE_DRIVER = (
+    kill_driver,
+    stop_driver,
+    kill_driver_in_journal_write,
+    kill_driver_in_snapshot,
+    damage_snapshot,
+    delete_snapshot,
+    fill_disk,
+    second_driver,
+    lock_left_by_other_host,
+    frozen_driver_replaced,
+)

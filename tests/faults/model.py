@@ -1,9 +1,11 @@
 """The model of every trial. It keeps its own log of executions, to hold against the journal."""
 
+import ctypes
 import math
 import os
 import secrets
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -16,8 +18,8 @@ class Model:
 
     def setup(self):
         # Like a solver's server, this must end with its worker. Inline, nothing could see to that.
-        inline = os.environ.get("TRIAL") == str(self.folder) and "RAY_JOB_ID" not in os.environ
-        child = os.getpid() if inline else subprocess.Popen(["sleep", "1e6"]).pid
+        on_ray = sys.argv[0].endswith("default_worker.py")
+        child = subprocess.Popen(["sleep", "1e6"]).pid if on_ray else os.getpid()
         self.note("up", os.getpid(), child)
 
     def note(self, *words):
@@ -26,7 +28,9 @@ class Model:
 
     def __call__(self, x):
         id, execution = dm.context().id, secrets.token_hex(8)
+        seconds = int(busy.read_text()) if (busy := self.folder / "busy").exists() else 0
         self.note("run", os.getpid(), id, execution)
+        ctypes.PyDLL(None).sleep(seconds)
         # Uneven times make outcomes arrive out of order.
         time.sleep(2 * self.pause * int(execution[:2], 16) / 255)
         while id == self.last and not (self.folder / "release").exists():

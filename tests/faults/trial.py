@@ -1,4 +1,4 @@
-"""One run under attack: its drivers, and an audit that trusts none of distmoea's own readers."""
+"""One run among faults: its drivers, and an audit that trusts none of distmoea's own readers."""
 
 import contextlib
 import json
@@ -43,25 +43,34 @@ ENDLESS = 10**6
 PATIENCE = 300
 
 
+def write_study(folder, pause=0, last=-1, schedule="async", algorithm="nsga2", seed=1, evaluate=""):
+    """Evaluations take `pause` seconds on average. That of the id `last` waits for the file `release`."""
+    folder.mkdir()
+    shutil.copy(HERE / "model.py", folder)
+    (folder / "executions").touch()
+    (folder / "study.toml").write_text(STUDY.format(**locals()))
+    return load_study(folder)
+
+
+def run_here(study, budget, out):
+    options = study.with_run(backend="inline", evaluations=budget).run
+    drive(study.problem, options, study.evaluate, out=out)
+    return dm.load(out)
+
+
 class Trial:
     """Runs inline, or with `workers` on a Ray: that of `site`, a Cluster, or else an embedded one."""
 
-    def __init__(self, folder, *, budget=ENDLESS, workers=0, site=None, env=None, **study):
+    def __init__(self, folder, *, budget=ENDLESS, workers=0, site=None, **study):
         self.folder, self.budget, self.workers, self.site = folder, budget, workers, site
-        self.study = {"schedule": "async", "algorithm": "nsga2", "seed": 1, "evaluate": ""} | study
-        self.env = {"TRIAL": str(folder)} | (env or {})
-        self._write_study(folder, 0.04 * max(workers, 0.5), budget - 1)
+        self.study = study
+        self.env = {"TRIAL": str(folder)}
+        write_study(folder, 0.04 * max(workers, 0.5), budget - 1, **study)
         # The run directory as the driver sees it, and as this process does.
         self.out, self.run = site.disk(folder) if site else (folder / "run",) * 2
         self.journal = self.run / "journal.jsonl"
         self.driver = None
         self._seen, self._ended, self._launches, self._known_workers = b"", {}, 0, {}
-
-    def _write_study(self, folder, pause, last):
-        folder.mkdir()
-        shutil.copy(HERE / "model.py", folder)
-        (folder / "executions").touch()
-        (folder / "study.toml").write_text(STUDY.format(folder=folder, pause=pause, last=last, **self.study))
 
     def __enter__(self):
         return self
@@ -86,7 +95,7 @@ class Trial:
         self._launches += 1
         with (log := self.folder / f"driver-{self._launches}.log").open("w") as output:
             start, env = (
-                (self.site.start, self.env) if self.site else (subprocess.Popen, os.environ | self.env)
+                (self.site.front.start, self.env) if self.site else (subprocess.Popen, os.environ | self.env)
             )
             driver = start([*map(str, command)], env=env, stdout=output, stderr=output)
         driver.said = log.read_text
@@ -177,6 +186,7 @@ class Trial:
         self.stopped(0, "the budget is spent")
         ended, result = self.ended(), dm.load(self.run)
         assert sorted(ended) == list(range(self.budget)) and len(result.history) == self.budget
+        assert all((worker != child) == bool(self.workers) for worker, child in self.logged("up"))
         latest = {int(id): execution for _, id, execution in self.logged("run")}
         for id, record in ended.items():
             if record["status"] == "ok":
@@ -185,21 +195,17 @@ class Trial:
                 assert "the mesh is too coarse" in record["error"], (
                     f"a fault failed evaluation {id}: {record}"
                 )
-        if self.study["schedule"] != "async":
-            assert fingerprint(result) == fingerprint(self.undisturbed()), "the result is another"
+        if self.study.get("schedule", "async") != "async":
+            study = write_study(folder := self.folder / "undisturbed", **self.study)
+            undisturbed = run_here(study, self.budget, folder / "run")
+            assert fingerprint(result) == fingerprint(undisturbed), "the result is another"
         return result
-
-    def undisturbed(self):
-        self._write_study(folder := self.folder / "undisturbed", 0, -1)
-        study = load_study(folder).with_run(backend="inline", evaluations=self.budget)
-        drive(study.problem, study.run, study.evaluate, out=folder / "run")
-        return dm.load(folder / "run")
 
 
 def fingerprint(result):
-    return [
-        (part.X.tobytes(), part.F.tobytes()) for part in (result.history, result.front, result.population)
-    ]
+    """X may hold objects. A float's repr gives all its bits."""
+    parts = (result.history, result.front, result.population)
+    return [(part.ids.tolist(), repr(part.X.tolist()), part.F.tobytes()) for part in parts]
 
 
 def _process(pid):
