@@ -7,6 +7,7 @@ from distmoea.model.constraints import AtMost
 from distmoea.model.definition import Definition
 from distmoea.model.errors import InputError
 from distmoea.model.variables import Choice, Real
+from tests.report.runs import sphere
 from tests.tables.helper import run_of
 
 VARIABLES = {
@@ -44,6 +45,18 @@ def test_the_middle_of_a_sphere_is_picked_not_a_corner():
     F = np.abs(np.random.default_rng(1).normal(size=(500, 3)))
     F /= np.linalg.norm(F, axis=1, keepdims=True)
     assert F[knee(F)] == pytest.approx([3**-0.5] * 3, abs=0.05)
+
+
+@pytest.mark.parametrize("objectives", [3, 5])
+def test_nor_is_a_corner_of_a_sphere_that_has_not_converged(objectives):
+    run = sphere(objectives)
+    F = run.designs(run.front_ids()).F
+    assert F[knee(F)].max() < 0.75
+
+
+def test_an_objective_that_repeats_another_leaves_a_knee():
+    # 2t + 1 − √t is least at t = 1/16.
+    assert knee(np.column_stack([T, T, 1 - np.sqrt(T)])) == 6
 
 
 def test_fronts_with_no_spread():

@@ -61,7 +61,10 @@ def knee_scores(F: Floats) -> Floats:
     """
     shortfall = _shortfall(F)
     total = shortfall.sum(axis=1)
-    ends = np.concatenate([shortfall.argmin(axis=0), shortfall.argmax(axis=0)])
+    # Past two objectives, a design that gives up one of them for all the others is an end too.
+    corners = (total[:, None] - shortfall).argmin(axis=0)
+    corners = corners[shortfall[corners].diagonal() > 0.5]
+    ends = np.concatenate([shortfall.argmin(axis=0), shortfall.argmax(axis=0), corners])
     bulges = total[ends].min() - total.min() > _BULGE * np.sqrt(F.shape[1])
     scores: Floats = 1 - (shortfall.mean(axis=1) if bulges else shortfall.max(axis=1))
     return scores
