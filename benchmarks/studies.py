@@ -1,6 +1,6 @@
 """Compares algorithms on the studies under problems/, and draws the picture of each one's front.
 
-python -m benchmarks.studies [STUDY ...] [--algorithms NAME ...] [--cache DIR]
+python -m benchmarks.studies [STUDY ...] [--workers N] [--cache DIR]
 """
 
 import argparse
@@ -17,7 +17,7 @@ from distmoea.study.load import load_study
 
 PROBLEMS = Path(__file__).parents[1] / "problems"
 BASELINE = "nsga2"
-COLOURS = {BASELINE: "#0072b2", "nsga2-de": "#d55e00", "nsga2-plus": "#d55e00", "auto": "#009e73"}
+STYLES = ({"marker": "o", "color": "#0072b2"}, {"marker": "s", "color": "#d55e00"})
 LABELS = {
     "substation": ("cost (k$ a year)", "lost energy (MWh a year)"),
     "transit": ("cost ($ for the peak hour)", "waiting dissatisfaction"),
@@ -35,28 +35,31 @@ class Case:
     algorithms: tuple[str, ...]
 
 
-DE, PLUS = (BASELINE, "nsga2-de", "auto"), (BASELINE, "nsga2-plus", "auto")
+DE, PLUS = (BASELINE, "nsga2-de"), (BASELINE, "nsga2-plus")
 CASES = {
     "substation": Case(110, 110 * 65, 1000, 5, DE),
     "substation/tied.toml": Case(120, 120 * 85, 1000, 5, DE),
     "transit": Case(100, 20_000, 2000, 5, DE),
     "transit/journey.toml": Case(100, 20_000, 2000, 5, DE),
-    "wing": Case(20, 200, 60, 3, PLUS),
+    "wing": Case(15, 150, 45, 3, PLUS),
     "wing/beam.toml": Case(100, 100 * 150, 1000, 5, PLUS),
-    "filter": Case(20, 400, 100, 3, (BASELINE, "auto")),
+    "filter": Case(20, 600, 100, 3, (BASELINE,)),
 }
 
 
-def fronts(problem, case, algorithm, seed):
-    """The feasible non-dominated points, minimised: of the early evaluations, of all, of the population."""
+def fronts(problem, case, algorithm, seed, workers):
+    """The feasible non-dominated points, minimised: of the early evaluations, of all, of the population.
+
+    `X` and `F` are every evaluation. The schedule makes all of them independent of `workers`.
+    """
     result = dm.optimize(
         problem,
         algorithm=algorithm,
         evaluations=case.evaluations,
         population=case.population,
         schedule="generational",
-        backend="inline",
         seed=seed,
+        **{"backend": "ray", "workers": workers} if workers else {"backend": "inline"},
     )
 
     def front(designs, count=None):
@@ -67,16 +70,19 @@ def fronts(problem, case, algorithm, seed):
         "early": front(result.history, case.early),
         "final": front(result.history),
         "population": front(result.population),
+        "X": result.history.X,
+        "F": result.history.F,
     }
 
 
-def run(study, problem, algorithm, seed, cache):
+def run(study, problem, algorithm, seed, workers, cache):
+    case = CASES[study]
     if cache is None:
-        return fronts(problem, CASES[study], algorithm, seed)
-    file = cache / study / f"{algorithm}-{seed}.npz"
+        return fronts(problem, case, algorithm, seed, workers)
+    file = cache / study / f"{algorithm}-{case.population}-{case.early}-{case.evaluations}-{seed}.npz"
     if not file.exists():
         file.parent.mkdir(parents=True, exist_ok=True)
-        np.savez(file, **fronts(problem, CASES[study], algorithm, seed))
+        np.savez(file, **fronts(problem, case, algorithm, seed, workers))
     return dict(np.load(file))
 
 
@@ -107,19 +113,31 @@ def table(case, runs):
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
+def wing_checks(runs):
+    """Holds every solve to the order of the thicknesses, and to beam theory."""
+    X, F = (np.vstack([one[key] for seeds in runs.values() for one in seeds]) for key in "XF")
+    beam = load_study(PROBLEMS / "wing" / "beam.toml").problem
+    outputs = [beam.function(dict(zip(beam.definition.variables, x, strict=True))) for x in X]
+    errors = F / [(one["mass"], one["deflection"]) for one in outputs] - 1
+    skins, webs = np.hsplit(X, [6])
+    unordered = (np.hstack([np.diff(skins), np.diff(webs)]) > 0).any(axis=1).sum()
+    mass, tip = (f"{error.min():+.2%} to {error.max():+.2%}" for error in errors.T)
+    return f"{len(X)} solves, {unordered} out of order. From beam theory: mass {mass}, tip {tip}"
+
+
 def draw(study, signs, runs):
     from matplotlib.figure import Figure
     from PIL import Image
 
     figure = Figure(figsize=(6, 3.8), dpi=100, layout="constrained")
     axes = figure.subplots()
-    for (name, seeds), marker in zip(runs.items(), "os^", strict=False):
+    for (name, seeds), style in zip(runs.items(), STYLES, strict=False):
         F = seeds[0]["final"] * signs
-        axes.plot(*F.T, marker, color=COLOURS[name], markersize=2 if len(F) > 100 else 4, label=name)
+        axes.plot(*F.T, linestyle="", markersize=2 if len(F) > 100 else 4, label=name, **style)
     x, y = LABELS[study]
     axes.set(xlabel=x, ylabel=y, title=f"{study}: the front after {CASES[study].evaluations:,} evaluations")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False)
+    axes.legend(loc="upper right" if signs[1] > 0 else "lower right")
     # The pictures ship in the wheel, and a palette makes them a third of the size.
     figure.savefig(image := io.BytesIO())
     palette = Image.open(image).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE)
@@ -129,21 +147,23 @@ def draw(study, signs, runs):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("studies", nargs="*", default=CASES, help=f"any of {', '.join(CASES)}")
-    parser.add_argument("--algorithms", nargs="+", default=COLOURS, help=f"only these, beside {BASELINE}")
+    parser.add_argument("--workers", type=int, help="evaluate on this many Ray actors, not in this process")
     parser.add_argument("--cache", type=Path, help="keep each run's fronts here, and reuse those found")
     arguments = parser.parse_args()
     if unknown := set(arguments.studies) - set(CASES):
         parser.error(f"unknown study {unknown.pop()!r}; expected one of {', '.join(CASES)}")
     for study in arguments.studies:
         case, problem = CASES[study], load_study(PROBLEMS / study).problem
+        seeds = range(1, case.seeds + 1)
         runs = {
-            name: [run(study, problem, name, seed + 1, arguments.cache) for seed in range(case.seeds)]
+            name: [run(study, problem, name, seed, arguments.workers, arguments.cache) for seed in seeds]
             for name in case.algorithms
-            if name == BASELINE or name in arguments.algorithms
         }
         print(
             f"{study}: population {case.population}, {case.seeds} seeds\n\n{table(case, runs)}\n", flush=True
         )
+        if study == "wing":
+            print(wing_checks(runs), end="\n\n", flush=True)
         if study in LABELS:
             draw(study, problem.definition.signs, runs)
 
