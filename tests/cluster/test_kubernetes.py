@@ -1,6 +1,6 @@
-"""`submit kubernetes`. No test here has a Kubernetes: the pods' commands run on test hosts."""
+"""`submit kubernetes`, up to the point where it needs Kubernetes."""
 
-import base64
+import functools
 import gzip
 import io
 import json
@@ -8,7 +8,6 @@ import os
 import random
 import re
 import shlex
-import sys
 import tarfile
 from pathlib import Path
 
@@ -17,12 +16,10 @@ import pytest
 import yaml
 
 from distmoea.cluster import archive
-from tests.cluster.netns import network
-from tests.cluster.studies import BUDGET, SOLVER, waiting, write_study
-from tests.support import wait_for
+from tests.cluster.manifests import NEEDED, dry_run, parts, pods
+from tests.cluster.studies import write_study
 
 ROOT = Path(__file__).parents[2]
-NEEDED = ("--image=solver:1", "--volume=runs")
 EVERYTHING = ("--namespace=lab", "--nodes=9", "--cpus=4", "--memory=8GiB", "--gpus=2", "--retries=5")
 EVERYTHING += ("--service-account=solver", "--pull-secret=login")
 
@@ -34,27 +31,12 @@ def study(tmp_path):
 
 @pytest.fixture
 def objects(cli):
-    def dry_run(target, *flags, cwd=None):
-        done = cli("submit", "kubernetes", target, *NEEDED, *flags, "--dry-run", cwd=cwd)
-        assert done.returncode == 0, done.stderr
-        return list(yaml.safe_load_all(done.stdout))
-
-    return dry_run
-
-
-def parts(items):
-    return {key: base64.b64decode(text) for item in items[:-1] for key, text in item["binaryData"].items()}
+    return functools.partial(dry_run, cli)
 
 
 def files(items):
     with tarfile.open(fileobj=io.BytesIO(b"".join(data for _, data in sorted(parts(items).items())))) as tar:
         return {member.name: (member.mode, tar.extractfile(member).read()) for member in tar}
-
-
-def pods(job):
-    cluster = job["spec"]["rayClusterSpec"]
-    groups = (cluster["headGroupSpec"]["template"], cluster["workerGroupSpecs"][0]["template"])
-    return [template["spec"] for template in (*groups, job["spec"]["submitterPodTemplate"])]
 
 
 def test_the_job_authenticates_scales_and_retries_onto_the_volume(objects, study):
@@ -191,44 +173,3 @@ def test_the_job_meets_kuberays_schema(objects, study):
         validator.validate(job)
     pods(job)[0]["containers"][0]["volumeMount"] = []
     assert not validator.is_valid(job)
-
-
-@pytest.mark.skipif(f"{ROOT}:{sys.prefix}".count("/mnt/") > 0, reason="the test hides /mnt")
-@pytest.mark.timeout(900)
-def test_the_pods_commands_run_the_study_and_resume_it_on_a_new_cluster(objects, tmp_path):
-    solver = SOLVER.replace('"$(dirname "$0")"', shlex.quote(str(tmp_path))) + 'echo "$0" > ran\n'
-    items = objects(write_study(tmp_path / "it's mine", solver=solver))
-    head = pods(items[-1])[0]
-    env = {variable["name"]: variable["value"] for variable in head["containers"][0]["env"]}
-    env["PATH"] = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    entrypoint = ["bash", "-c", items[-1]["spec"]["entrypoint"]]
-    with network() as net:
-        first, second = net.host(), net.host()
-        first.hide("/mnt")
-        first.run(["mkdir", "/mnt/parts", "/mnt/study", "/mnt/volume"], check=True)
-        for name, data in parts(items).items():
-            (tmp_path / name).write_bytes(data)
-            first.run(["cp", tmp_path / name, "/mnt/parts"], check=True)
-        first.run(head["initContainers"][0]["command"], check=True)
-        assert first.run(["cat", f"{env['HOME']}/ray_bootstrap_config.yaml"]).stdout == "{}\n"
-
-        def new_cluster():
-            env["RAY_ADDRESS"] = first.ray_node(cpus=0).address()
-            second.ray_node(head=env["RAY_ADDRESS"], cpus=1)
-
-        new_cluster()
-        first.start(entrypoint, env=env, cwd="/")
-        wait_for(lambda: waiting(tmp_path), 300)
-        first.power_off()
-        second.power_off()
-
-        (tmp_path / "open").touch()
-        new_cluster()
-        done = first.run(entrypoint, env=env, cwd="/")
-        assert done.returncode == 0 and f"1 of {BUDGET} evaluations are done" in done.stderr, done.stderr
-        status = first.run(
-            [sys.executable, "-m", "distmoea", "status", "/mnt/volume/runs/it's mine", "--json"]
-        )
-        assert (json.loads(status.stdout)["evaluations"], json.loads(status.stdout)["failed"]) == (BUDGET, 0)
-    # The worker had no /mnt/study, and ran the copy that it was sent.
-    assert not (tmp_path / "ran").read_text().startswith("/mnt/")

@@ -56,11 +56,20 @@ def test_the_wall_time_signal_requeues_a_job_that_then_finishes_its_budget(slurm
     assert again.returncode == 2 and f"job {id} is already running" in again.stderr
 
     # Brings the end within the grace time, so that Slurm sends its warning at its next look.
+    # Meanwhile the partition starts nothing, so the second turn cannot begin with that limit.
+    slurm("scontrol", "update", "PartitionName=main", "State=DOWN")
     slurm("scontrol", "update", f"JobId={id}", "TimeLimit=19")
-    slurm.wait(lambda: slurm.job(id)["Restarts"] == "1")
-    slurm("scontrol", "update", f"JobId={id}", "TimeLimit=60")
+    slurm.wait(lambda: slurm.job(id)["JobState"] == "PENDING")
+    between = status(slurm, out)
+    assert (between["state"], between["job"]["state"], between["job"]["requeues"]) == (
+        "stopped",
+        "pending",
+        1,
+    )
     assert counts(out)[1:] == (2, 0) and hosts(out) == {"n1", "n2"}
     (study / "open").touch()
+    slurm("scontrol", "update", f"JobId={id}", "TimeLimit=60")
+    slurm("scontrol", "update", "PartitionName=main", "State=UP")
 
     job, log = slurm.ended(id), (out / LOG).read_text()
     assert (job["JobState"], job["ExitCode"], job["Restarts"]) == ("COMPLETED", "0:0", "1"), log
@@ -74,7 +83,9 @@ def test_the_wall_time_signal_requeues_a_job_that_then_finishes_its_budget(slurm
 
 def test_two_jobs_share_nodes_but_neither_tokens_nor_fates(slurm, tmp_path):
     studies, outs = [write_study(tmp_path / name) for name in "ab"], [tmp_path / "1", tmp_path / "2"]
-    ids = [submit(slurm, study, out, *SHARED) for study, out in zip(studies, outs, strict=True)]
+    # The shell from which they come is set up for another cluster.
+    shell = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": "another", "RAY_ADDRESS": "host2:6379"}
+    ids = [submit(slurm, study, out, *SHARED, env=shell) for study, out in zip(studies, outs, strict=True)]
     slurm.wait(lambda: all(waiting(study) == ["n1", "n2"] for study in studies))
 
     (address, folder), (_, other_folder) = map(ray_of, outs)

@@ -214,4 +214,6 @@ if __name__ == "__main__":
     parser.add_argument("--retries", type=int, required=True, help="requeues in a row without progress")
     parser.add_argument("--cpus-each", type=float, required=True, help="CPUs of one evaluation")
     parser.add_argument("arguments", nargs="+", help="for `distmoea run`")
+    # Ray would prefer this token, which is some other cluster's, to the job's own.
+    os.environ.pop("RAY_AUTH_TOKEN", None)
     sys.exit(Turn(**vars(parser.parse_args())).run())

@@ -83,7 +83,9 @@ def objects(study: Study, options: KubernetesOptions, out: Path, overrides: Mapp
 
 
 def to_yaml(items: Sequence[Json]) -> str:
-    return str(yaml.safe_dump_all(items, sort_keys=False, width=math.inf))
+    # In Python, each MiB of the archive takes seconds.
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return str(yaml.dump_all(items, Dumper=dumper, sort_keys=False, width=2**31 - 1))
 
 
 def submit(items: Sequence[Json], options: KubernetesOptions) -> str:
