@@ -26,6 +26,9 @@ _TICK_SECONDS = 0.5
 # A snapshot follows this much work in the algorithm, which a resume would repeat, or this much time.
 _SNAPSHOT_WORK = 1.0
 _SNAPSHOT_SECONDS = 30.0
+# Evaluations quicker than this wait mostly for the driver, which then draws a few designs ahead.
+_QUICK_SECONDS = 1e-3
+_MOST_AHEAD = 15
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,9 @@ class Loop:
             self._stall = Stall(history, proposer.sequence, options.stall, options.stall_tolerance)
         self.tracker = FrontTracker(run)
         self._queue: list[int] = history.pending().tolist()
-        self._flying = 0
+        self._flying = self._ahead = 0
+        # An inline run stays reproducible, so the clock must not steer it.
+        self._quick = _QUICK_SECONDS if options.backend == "ray" else 0.0
         # When each worker's attempt began, by its first id.
         self._since: dict[int, float] = {}
         self._ending = "exhausted" if proposer.exhausted else ""
@@ -123,7 +128,7 @@ class Loop:
         queue, history = self._queue, self._history
         while pool.free and self._ending != "callback":
             room = self._budget - history.evaluations - self._flying
-            if room <= 0 or not (queue or self._draw(min(room, pool.free))):
+            if room <= 0 or not (queue or self._draw(min(room, pool.free + self._ahead))):
                 return
             count = 1 if self._retries.earlier else min(room, pool.batch, len(queue))
             first, ids = queue[0], np.array(queue[:count])
@@ -156,6 +161,8 @@ class Loop:
         outcome.end = round(outcome.end + self._offset, 6)
         self._flying -= len(outcome.ids)
         self._since.pop(first := int(outcome.ids[0]), None)
+        # At most a hundredth of the history, so that the algorithm knows nearly as much.
+        self._ahead = min(first // 100, _MOST_AHEAD) if outcome.end - outcome.start < self._quick else 0
         again = self._retries.again(outcome)
         self._store.add(records.outcome, outcome, final=not again)
         if again:
