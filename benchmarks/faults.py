@@ -26,6 +26,7 @@ ON_A_CLUSTER = dict.fromkeys(faults.OF_THE_DRIVER, 2) | {
     faults.cut_node_briefly: 4,
     faults.cut_node_until_dead: 3,
     faults.kill_head: 2,
+    faults.freeze_head: 1,
 }
 EMBEDDED = {
     faults.kill_actor: 6,
@@ -35,7 +36,7 @@ EMBEDDED = {
     faults.stop_driver: 2,
     faults.second_driver: 2,
 }
-INLINE = dict.fromkeys(faults.OF_THE_DRIVER, 3)
+INLINE = dict.fromkeys(faults.OF_A_LONE_DRIVER, 3)
 RECORDS = ("start", "issue", "outcome", "retry", "pool", "population", "stop")
 
 

@@ -76,10 +76,22 @@ def kill_head(trial, rng):
     if rng.random() < 0.5:
         head.kill()
     else:
-        next(p for p in psutil.Process(head.process.pid).children() if p.name() == "gcs_server").kill()
+        _control_store(head.process).kill()
     trial.driver.wait(300)
     trial.site.clear()
     trial.stopped(1, "error: ")
+
+
+def freeze_head(trial, rng):
+    trial.full_pool()
+    _control_store(trial.site.head.process).suspend()
+    trial.driver.wait(300)
+    trial.site.clear()
+    trial.stopped(1, "error: the Ray head has not answered")
+
+
+def _control_store(parent):
+    return next(child for child in psutil.Process(parent.pid).children() if child.name() == "gcs_server")
 
 
 def kill_embedded_ray(trial, rng):
@@ -186,11 +198,24 @@ def lock_left_by_other_host(trial, rng):
     _age_lock(trial, STALE_SECONDS - rng.uniform(0, 5))
 
 
-def frozen_driver_replaced(trial, rng):
-    """It wakes beside its successor, and must write nothing more."""
+def freeze_driver(trial, rng):
     _move_to_other_host(trial)
+    trial.driver.send_signal(signal.SIGSTOP)
+    _replace_frozen(trial, rng)
+
+
+def freeze_driver_in_journal_write(trial, rng):
+    """It has seen that it holds the lock, as when a network file system hangs under it."""
+    trial.kill()
+    trial.driver = trial.launch(
+        [HERE / "torn.py", "journal.jsonl", rng.randint(3, 25), "freeze"], "elsewhere"
+    )
+    _replace_frozen(trial, rng)
+
+
+def _replace_frozen(trial, rng):
+    """It wakes beside its successor, and must write nothing more."""
     frozen, trial.driver = trial.driver, None
-    frozen.send_signal(signal.SIGSTOP)
     wait_for(lambda: psutil.Process(frozen.pid).status() == psutil.STATUS_STOPPED)
     _age_lock(trial, STALE_SECONDS - rng.uniform(0, 5))
     trial.advance(5)
@@ -209,5 +234,6 @@ OF_THE_DRIVER = (
     fill_disk,
     second_driver,
     lock_left_by_other_host,
-    frozen_driver_replaced,
 )
+# A frozen driver holds on to its actors, so that on a full cluster its successor would only wait.
+OF_A_LONE_DRIVER = (*OF_THE_DRIVER, freeze_driver, freeze_driver_in_journal_write)

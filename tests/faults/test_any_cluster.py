@@ -2,6 +2,7 @@
 
 import socket
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -170,6 +171,15 @@ def test_python_code_and_its_data_reach_every_node_that_joins(head, site):
     assert done.returncode == 0, done.stderr
     F = dm.load(site.home / "script").history.F
     assert len(F) == 4 and (F[:, 1] == 3 * F[:, 0]).all()
+
+
+def test_a_node_without_distmoea_is_named_as_the_cause(site):
+    site.write(
+        {"study/study.toml": PROBLEM + '[evaluate]\npython = "model.py:f"', "study/model.py": "f = abs"}
+    )
+    site.join(cpus=1).hide(Path(dm.__file__).parent)
+    assert site.start("--workers", 1).wait(300) == 1
+    assert "error: while starting, the worker could not load distmoea" in site.log.read_text()
 
 
 def test_a_driver_that_cannot_join_says_why(head, tmp_path):

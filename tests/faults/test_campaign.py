@@ -32,7 +32,9 @@ def test_faults_of_an_embedded_ray(tmp_path):
 def test_faults_of_the_driver_and_its_disk(tmp_path):
     with cluster(nodes=0) as site:
         inject(
-            Trial(tmp_path / "study", site=site, schedule="generational"), once(*faults.OF_THE_DRIVER), seed=1
+            Trial(tmp_path / "study", site=site, schedule="generational"),
+            once(*faults.OF_A_LONE_DRIVER),
+            seed=1,
         )
 
 

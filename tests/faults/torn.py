@@ -1,7 +1,8 @@
 """`python torn.py FILE COUNT SHARE ARGUMENTS…` is distmoea, killed in the middle of a write.
 
 No outside signal can be timed to hit one. So the COUNTth write to a file whose name has FILE in it
-gets SHARE of its bytes out, and then the process sends itself SIGKILL.
+gets SHARE of its bytes out, and then the process sends itself SIGKILL. With a SHARE of `freeze`, it
+sends itself SIGSTOP, and makes the write when it wakes.
 """
 
 import os
@@ -11,7 +12,7 @@ from pathlib import Path
 
 from distmoea.cli.app import main
 
-name, count, share = sys.argv[1], int(sys.argv[2]), float(sys.argv[3])
+name, count, share = sys.argv[1], int(sys.argv[2]), sys.argv[3]
 usual_open = Path.open
 
 
@@ -24,7 +25,10 @@ def tearing_open(path, mode="r", *arguments, **options):
             global count
             if count := count - 1:
                 return usual_write(data)
-            os.write(file.fileno(), bytes(data[: 1 + int(share * (len(data) - 2))]).rstrip(b"\n"))
+            if share == "freeze":
+                os.kill(os.getpid(), signal.SIGSTOP)
+                return usual_write(data)
+            os.write(file.fileno(), bytes(data[: 1 + int(float(share) * (len(data) - 2))]).rstrip(b"\n"))
             return os.kill(os.getpid(), signal.SIGKILL)
 
         file.write = write

@@ -10,6 +10,7 @@ import math
 import os
 import random
 import secrets
+import shutil
 import socket
 import threading
 import time
@@ -19,7 +20,8 @@ from typing import Any
 import psutil
 
 from distmoea.model.errors import InputError, RunError
-from distmoea.store.files import replace
+from distmoea.store.files import replace, sync_folder
+from distmoea.store.journal import JOURNAL
 
 log = logging.getLogger("distmoea")
 
@@ -75,16 +77,36 @@ def is_held(directory: Path) -> bool:
     return False
 
 
+def _fence(journal: Path) -> None:
+    """Puts a copy in the journal's place, so that a write that a silent driver had begun cannot reach it."""
+    part = journal.with_name(f".{journal.name}.part")
+    try:
+        shutil.copy(journal, part)
+        with part.open("ab") as file:
+            os.fsync(file.fileno())
+        part.replace(journal)
+        sync_folder(journal.parent)
+    except OSError as error:
+        part.unlink(missing_ok=True)
+        if journal.exists():
+            log.warning(
+                "cannot copy the journal (%s): make sure that the silent driver is dead", error.strerror
+            )
+
+
 class Lock:
     def __init__(self, directory: Path) -> None:
         self._path = directory / _PATTERN.replace("*", secrets.token_hex(8))
         self._released = threading.Event()
+        self._silenced = False
         try:
             self._acquire(directory)
+            threading.Thread(target=self._beat, daemon=True, name="distmoea-lock").start()
+            if self._silenced:
+                _fence(directory / JOURNAL)
         except BaseException:
             self.release()
             raise
-        threading.Thread(target=self._beat, daemon=True, name="distmoea-lock").start()
 
     def _acquire(self, directory: Path) -> None:
         # Two that start at the same moment both step back, for different times.
@@ -122,7 +144,7 @@ class Lock:
             if latest[1] != beat:
                 alive = True
             elif self._path.stat().st_mtime - beat > STALE_SECONDS or time.monotonic() > deadline:
-                alive = False
+                alive, self._silenced = False, True
             else:
                 time.sleep(0.2)
         if alive:

@@ -13,6 +13,7 @@ import ray
 
 from distmoea.model.errors import InputError, RunError
 from distmoea.model.reference import user_traceback
+from distmoea.model.version import VERSION
 from distmoea.workers.environment import restore_home
 from distmoea.workers.evaluator import Evaluator
 from distmoea.workers.pool import host_name
@@ -31,6 +32,8 @@ class Actor:
 
         `marker` is a file beside the simulations' directory, which tells whether this node sees that.
         """
+        if parcel.version != VERSION:
+            return RunError(f"{host_name()} has distmoea {VERSION}, and the driver has {parcel.version}")
         if files is None and not parcel.is_visible():
             return None
         node: Any = ray._private.worker._global_node

@@ -175,9 +175,12 @@ class ActorPool:
             self._idle.append(worker)
             return
         if reply is None:
-            self._files = self._files or ray.put(self._shipment.files())
-            self._start(worker, self._files)
-            return
+            try:
+                self._files = self._files or ray.put(self._shipment.files())
+                self._start(worker, self._files)
+                return
+            except InputError as fault:
+                reply = fault  # Nodes that see the files can go on.
         _kill(worker)
         if worker.since < self._last_failure:
             return  # Workers that were started together and fail together count once.
@@ -185,7 +188,8 @@ class ActorPool:
         users_own = isinstance(reply, InputError | RunError)
         error = reply if users_own else RunError(f"while starting, {_loss_reason(reply)}")
         # Once some worker has run, the fault may be one node's, or pass.
-        hopeless = self._failed_starts >= _FAILED_STARTS or (users_own and not self._named)
+        lasting = users_own or getattr(reply, "actor_init_failed", False)
+        hopeless = self._failed_starts >= _FAILED_STARTS or (lasting and not self._named)
         if hopeless and not self.size and NODE_LOST not in str(error):
             raise error
         log.warning("a worker did not start, and will be tried again: %s", error)
@@ -239,6 +243,8 @@ def _loss_reason(error: Exception) -> str:
         return "the worker was killed because its node ran out of memory"
     if any(words in text.lower() for words in ("node has died", "node was terminated", "node died")):
         return NODE_LOST
+    if getattr(error, "actor_init_failed", False):
+        return f"the worker could not load distmoea, which every node must have installed:\n{text[-2000:]}"
     if isinstance(error, ray.exceptions.ActorDiedError):
         return "the worker died: a crash such as a segmentation fault, an exit, or a kill"
     if isinstance(error, ray.exceptions.ActorUnavailableError):

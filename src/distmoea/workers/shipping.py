@@ -1,5 +1,6 @@
 """Gets the user's code and files to workers, and kept directories back, when they share no file system."""
 
+import contextlib
 import dataclasses
 import fcntl
 import hashlib
@@ -18,6 +19,7 @@ from ray import cloudpickle
 
 from distmoea.model.errors import InputError
 from distmoea.model.limits import MAX_FILE_BYTES
+from distmoea.model.version import VERSION
 from distmoea.workers.pool import Workload
 
 # A file's path, permissions and bytes.
@@ -39,6 +41,7 @@ class Parcel:
     """The working directory."""
     stamps: dict[Path, tuple[int, int] | None]
     """A worker that finds these files the same shares the driver's file system."""
+    version: str
 
     def is_visible(self) -> bool:
         return all(_stamp(path) == stamp for path, stamp in self.stamps.items())
@@ -67,7 +70,8 @@ class Shipment:
         self._needed = [Path(path) for path in getattr(workload.function, "needed_files", list)()]
         self._modules = {} if self._folder else {m.__name__: Path(str(m.__file__)) for m in modules}
         import_paths = [os.path.abspath(entry) for entry in sys.path]
-        self._parcel = Parcel(_pickled(workload, modules), import_paths, self._folder or Path.cwd(), {})
+        directory = self._folder or Path.cwd()
+        self._parcel = Parcel(_pickled(workload, modules), import_paths, directory, {}, VERSION)
 
     def parcel(self) -> Parcel:
         """Stamped anew each time, since users edit files during a run."""
@@ -82,15 +86,19 @@ class Shipment:
                 roots += file.parent.glob("*.py")
             if "." not in name:
                 roots.append(file.parent if file.name == "__init__.py" else file)
-        sizes = {path: path.stat().st_size for root in dict.fromkeys(roots) for path in walk(root)}
+        sizes = {path: (_stamp(path) or [0])[0] for root in dict.fromkeys(roots) for path in walk(root)}
         if sum(sizes.values()) > MAX_FILE_BYTES:
             raise InputError(
                 f"a node cannot see the study's files, and they are over the {MAX_FILE_BYTES // 2**20:,} MiB "
                 f"that can be sent (the largest is {max(sizes, key=sizes.__getitem__)}). "
                 "Move what is not needed out of the study's folder, or use a shared file system"
             )
-        readable = (path for path in sizes if os.access(path, os.R_OK))
-        return [(os.path.abspath(p).lstrip("/"), p.stat().st_mode, p.read_bytes()) for p in readable]
+        files = []
+        for path in sizes:
+            # Such as an editor's file that has just gone. If it is needed, the worker will say so.
+            with contextlib.suppress(OSError):
+                files.append((os.path.abspath(path).lstrip("/"), path.stat().st_mode, path.read_bytes()))
+        return files
 
 
 def unpack_once(files: Files, cache: Path) -> Callable[[Path], Path]:
@@ -123,14 +131,15 @@ def take_directory(folder: Path) -> Files:
     """Reads and removes an attempt's directory. Of a file that is too large, NAME.tail has the end."""
     files, room = [], _MAX_RETURNED
     paths = [path for path in folder.rglob("*") if path.is_file() and not path.is_symlink()]
-    for path in sorted(paths, key=lambda path: path.stat().st_size):
-        name, status = str(path.relative_to(folder)), path.stat()
-        with path.open("rb") as file:
+    for path in sorted(paths, key=lambda path: _stamp(path) or (0, 0)):
+        # A file that cannot be read must not cost the outcome.
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            name, status = str(path.relative_to(folder)), path.stat()
             if status.st_size > max(room, _TAIL):
                 name += ".tail"
                 file.seek(-_TAIL, os.SEEK_END)
             files.append((name, status.st_mode, file.read()))
-        room -= status.st_size
+            room -= status.st_size
     shutil.rmtree(folder, ignore_errors=True)
     return files
 
