@@ -166,7 +166,7 @@ class Trial:
             driver.kill()
         said = driver.said()
         assert driver.returncode == status and message in said, f"status {driver.returncode}:\n{said}"
-        assert "Traceback" not in said, said
+        assert not any(noise in said for noise in ("Traceback", "A worker died or", "\x1b")), said
         self.ended()
         wait_for(lambda: not self.processes() and not processes_with("TRIAL", str(self.folder)), PATIENCE)
 

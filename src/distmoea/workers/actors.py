@@ -244,7 +244,7 @@ def _loss_reason(error: Exception) -> str:
     if any(words in text.lower() for words in ("node has died", "node was terminated", "node died")):
         return NODE_LOST
     if getattr(error, "actor_init_failed", False):
-        return f"the worker could not load distmoea, which every node must have installed:\n{text[-2000:]}"
+        return f"the worker could not load distmoea, which every node needs: {text.splitlines()[-1]}"
     if isinstance(error, ray.exceptions.ActorDiedError):
         return "the worker died: a crash such as a segmentation fault, an exit, or a kill"
     if isinstance(error, ray.exceptions.ActorUnavailableError):

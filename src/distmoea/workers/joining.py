@@ -38,7 +38,7 @@ def join_options(address: str) -> dict[str, Any]:
 
 def _nodes(address: str) -> list[Any]:
     try:
-        client = ray._raylet.GcsClient(address=address)
+        client = ray._raylet.GcsClient(address=address)  # type: ignore[attr-defined,unused-ignore]
         nodes = client.get_all_node_info(timeout=_PATIENCE_SECONDS).values()
     except ray.exceptions.AuthenticationError:
         raise RunError(f"its token is missing or wrong: {_TOKEN_HINT}") from None

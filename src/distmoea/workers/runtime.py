@@ -24,6 +24,7 @@ _MARK = "embedded.lock"
 # For the driver, unless the user has set them.
 _SETTINGS = {
     "RAY_SCHEDULER_EVENTS": "0",
+    "RAY_COLOR_PREFIX": "0",
     "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",
     "RAY_nums_py_gcs_reconnect_retry": "1",
     # A worker that leaves a ping unanswered is frozen: one that is only busy answers, even while it
@@ -31,6 +32,8 @@ _SETTINGS = {
     "RAY_grpc_client_keepalive_time_ms": "70000",
     "RAY_grpc_client_keepalive_timeout_ms": "50000",
 }
+# Ray's own paragraphs on what the pool reports in a line.
+_RETOLD = ("A worker died or was killed", "The node with node id")
 # Ray keeps the first token that it reads for the life of the process.
 _token = ""
 
@@ -61,6 +64,7 @@ def connected(
             stack.enter_context(_environment(_process_token(folder)))
             daemons = private_home(folder) | LOOPBACK_ONLY
             options |= _embedded_options(folder, cpus if each <= machine_cpus() else 0)
+        stack.enter_context(_without_retold())
         connection = _Connection(options, daemons, folder)
         stack.callback(connection.close)
         connection.open(check)
@@ -134,6 +138,23 @@ def _process_token(folder: Path) -> dict[str, str]:
     _token = _token or path.read_text()
     path.write_text(_token)
     return variables
+
+
+@contextlib.contextmanager
+def _without_retold() -> Iterator[None]:
+    """Ray's settings could silence these only along with all that the user's code prints."""
+    module = _ray()._private.worker
+    usual = module.print_to_stdstream
+
+    def show(data: dict[str, Any], ignore_prefix: bool) -> None:
+        if data.get("pid") != "raylet" or not all(line.startswith(_RETOLD) for line in data["lines"]):
+            usual(data, ignore_prefix)
+
+    module.print_to_stdstream = show
+    try:
+        yield
+    finally:
+        module.print_to_stdstream = usual
 
 
 @contextlib.contextmanager
