@@ -100,6 +100,13 @@ class Host:
     def reconnect(self):
         self.net.ip(f"link set dev {self.name} master switch")
 
+    def unroutable(self):
+        """How often something here has tried an address outside the network."""
+        names, counts = map(
+            str.split, Path(f"/proc/{self._holder.pid}/net/snmp").read_text().splitlines()[:2]
+        )
+        return int(counts[names.index("OutNoRoutes")])
+
     def processes(self):
         """All that is alive on this host."""
         own, found = _namespace(self._holder.pid), []

@@ -91,7 +91,8 @@ def slurm_cluster():
         net.env = {
             name: value for name, value in net.env.items() if not name.startswith(("RAY_AUTH", "SLURM"))
         }
-        net.env["SLURM_CONF"] = str(folder / "slurm.conf")
+        # With this TMPDIR, what a node leaves when its power is cut goes with the network's folder.
+        net.env |= {"SLURM_CONF": str(folder / "slurm.conf"), "TMPDIR": str(folder)}
 
         def start(host, name, *command):
             with (folder / f"{name}.log").open("wb") as log:

@@ -1,6 +1,7 @@
 """Jobs on a real Slurm."""
 
 import json
+import os
 import re
 import stat
 import sys
@@ -11,7 +12,7 @@ import pytest
 from distmoea.cluster.record import LOG, Record
 from distmoea.store.reader import read_summary
 from tests.cluster.slurm import slurm_cluster
-from tests.cluster.studies import BUDGET, hosts, waiting, write_study
+from tests.cluster.studies import BUDGET, SOLVER, hosts, waiting, write_study
 
 pytestmark = pytest.mark.timeout(900)
 SHARED = ("--nodes=2", "--cpus=1", "--time=1h")
@@ -45,7 +46,10 @@ def ray_of(out):
 
 
 def test_the_wall_time_signal_requeues_a_job_that_then_finishes_its_budget(slurm, tmp_path):
-    study = write_study(tmp_path / 'it\'s a "study"', '[slurm]\nsetup = ["echo set up", "export A=1"]\n')
+    table = """[slurm]\nsetup = ["echo set up", 'export OWN="$HOME"']\n"""
+    # It fails on a node that lacks the set-up, or that has the HOME of Ray's daemons.
+    solver = 'test "$OWN" = "$HOME" || exit 1\n' + SOLVER
+    study = write_study(tmp_path / 'it\'s a "study"', table, solver)
     out = tmp_path / "run 100% %j #1 'a' \"b\" $HOME `c`"
     id = submit(slurm, study, out, "--nodes=2", "--time=1h", "--grace=20m")
     # Whole nodes, of two and three CPUs.
@@ -60,13 +64,9 @@ def test_the_wall_time_signal_requeues_a_job_that_then_finishes_its_budget(slurm
     slurm("scontrol", "update", "PartitionName=main", "State=DOWN")
     slurm("scontrol", "update", f"JobId={id}", "TimeLimit=19")
     slurm.wait(lambda: slurm.job(id)["JobState"] == "PENDING")
-    between = status(slurm, out)
-    assert (between["state"], between["job"]["state"], between["job"]["requeues"]) == (
-        "stopped",
-        "pending",
-        1,
-    )
-    assert counts(out)[1:] == (2, 0) and hosts(out) == {"n1", "n2"}
+    job = status(slurm, out)["job"]
+    assert (job["state"], job["requeues"]) == ("pending", 1)
+    assert counts(out) == ("stopped", 2, 0) and hosts(out) == {"n1", "n2"}
     (study / "open").touch()
     slurm("scontrol", "update", f"JobId={id}", "TimeLimit=60")
     slurm("scontrol", "update", "PartitionName=main", "State=UP")
@@ -79,6 +79,8 @@ def test_the_wall_time_signal_requeues_a_job_that_then_finishes_its_budget(slurm
     assert not ray_of(out)[1].exists()
     slurm.wait(lambda: not slurm.leftovers(), 30)
     assert submit(slurm, study, out) == "" and not slurm("squeue", "--noheader")
+    # The head and the driver tried nothing outside. Ray looks up a route on the other node, which shows.
+    assert slurm.login.unroutable() == 0 < slurm.net.hosts[1].unroutable()
 
 
 def test_two_jobs_share_nodes_but_neither_tokens_nor_fates(slurm, tmp_path):
@@ -163,10 +165,19 @@ def test_a_job_that_may_not_requeue_says_how_to_go_on(slurm, tmp_path):
     assert "the same submit command resumes the run" in (out / LOG).read_text()
 
 
-def test_a_dead_head_requeues_and_a_failed_run_fails_the_job(slurm, tmp_path):
+def test_a_lost_node_or_head_requeues_and_a_failed_run_fails_the_job(slurm, tmp_path):
     study, out = write_study(tmp_path / "study"), tmp_path / "out"
+    slurm("scontrol", "update", "NodeName=n1", "State=DRAIN", "Reason=test")
     id = submit(slurm, study, out, "--cpus=1")
-    slurm.wait(lambda: waiting(study))
+    slurm.wait(lambda: waiting(study) == ["n2"])
+    slurm.net.hosts[1].power_off()
+    # Both spare the wait: for the dead driver's lock to go stale, and for Slurm to miss the node.
+    os.utime(next(out.glob("lock-*")), (0, 0))
+    slurm("scontrol", "update", "NodeName=n2", "State=DOWN", "Reason=test")
+    slurm("scontrol", "update", "NodeName=n1", "State=RESUME")
+    slurm.wait(lambda: waiting(study, turn=1) == ["n1"])
+    slurm.wait(lambda: hosts(out) == {"n1", "n2"})
+
     # One node has no other to talk to.
     listening = {line.split()[3] for line in slurm("ss", "-Hltnp").splitlines() if "slurm" not in line}
     assert listening and all("127.0.0.1" in address for address in listening), listening
@@ -174,7 +185,7 @@ def test_a_dead_head_requeues_and_a_failed_run_fails_the_job(slurm, tmp_path):
     (study / "study.toml").write_text((study / "study.toml").read_text().replace('"sh"', '"no-such-solver"'))
     next(process for process in slurm.login.processes() if process.name() == "gcs_server").kill()
     job, log = slurm.ended(id), (out / LOG).read_text()
-    assert (job["JobState"], job["Restarts"]) == ("FAILED", "1"), log
+    assert (job["JobState"], job["ExitCode"], job["Restarts"]) == ("FAILED", "2:0", "2"), log
     assert "head died: requeueing" in log and "'no-such-solver': not found" in log
     assert status(slurm, out)["job"]["state"] == "failed"
     slurm.wait(lambda: not slurm.leftovers(), 30)

@@ -89,8 +89,8 @@ class Turn:
             share.cpus -= 1
         ip = address_towards(show("node", others[0])["NodeAddr"]) if others else "127.0.0.1"
         with private_folder() as folder:
-            reach = dict.fromkeys(LOOPBACK_ONLY, "1") if others else LOOPBACK_ONLY
-            variables = quiet_variables() | new_token(folder) | reach
+            # A head that is given its address keeps it under LOOPBACK_ONLY, and skips a route look-up.
+            variables = quiet_variables() | new_token(folder) | LOOPBACK_ONLY
             with ray_node(folder, ip, None, share, variables) as head:
                 while not head.address():
                     if self.signals:
