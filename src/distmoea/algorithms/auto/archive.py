@@ -19,8 +19,9 @@ class Standing:
         self.designs = designs
         self.solved = solved = designs[np.isfinite(designs.violation)]
         self.frame = Frame(solved.F, solved.violation, tails)
-        feasible = solved.F[solved.violation == 0]
-        self.front = feasible[non_dominated(feasible)]
+        feasible = np.flatnonzero(solved.violation == 0)
+        rows = feasible[non_dominated(solved.F[feasible])]
+        self.front, self.front_designs = solved.F[rows], solved.U[rows]
 
     def best(self, rays: Floats) -> Evaluated:
         """A different design for each ray, as far as there are any."""

@@ -12,10 +12,10 @@ from distmoea.model.arrays import Floats
 
 SOURCES = (*MODELLED, *PLAIN, SCOUT)
 # For each source but the scout: its least share, and its merit before anything is known.
-_FLOORS = np.array([0.1, 0.08, 0.05, 0.03, 0.03, 0.04])
-_PRIOR = np.array([1, 0.5, 0.5, 0.1, 0.1, 0.1])
+_FLOORS = np.array([0.1, 0.06, 0.05, 0.03, 0.02, 0.02, 0.04, 0.02])
+_PRIOR = np.array([1, 0.5, 0.5, 0.3, 0.1, 0.1, 0.1, 0.1])
 # The scout's greatest share, and the evaluations by which it may have half of that: evolution is slow.
-_SCOUTING, _SCOUTING_FROM = 0.6, 1000
+_SCOUTING, _SCOUTING_FROM = 0.6, 1500
 # A search is half settled when, at its present pace, doubling the run would add this share of hypervolume.
 _SETTLED = 0.04
 
@@ -28,7 +28,8 @@ def new_record() -> Floats:
 def credit(record: Floats, news: Evaluated, before: Standing, told: int, rng: np.random.Generator) -> Floats:
     """Adds the share by which each of `news` raised the hypervolume, or lowered the least violation."""
     if len(before.front):
-        rays = draw_rays(news.F.shape[1], 800, rng.random())
+        # On a dense front, a gain must not slip between the rays.
+        rays = draw_rays(news.F.shape[1], min(800 + 8 * len(before.front), 3000), rng.random())
         covered, gains, feasible = before.covered(rays), np.zeros(len(news)), news.violation == 0
         added = np.maximum(before.frame.reach(news.F[feasible], rays) - covered, 0)
         gains[feasible] = np.minimum(added.sum(axis=1) / covered.sum(), 1)
@@ -36,7 +37,7 @@ def credit(record: Floats, news: Evaluated, before: Standing, told: int, rng: np
         least = before.solved.violation.min()
         gains = 1 - np.minimum(news.violation, least) / least
     made = news.operators[:, None] == np.array(SOURCES)
-    memory = 0.5 ** (len(news) / (10 + told / 12))
+    memory = 0.5 ** (len(news) / (10 + told / 7))
     return np.asarray(memory * record + np.array([gains, np.sqrt(gains), np.ones(len(news))]) @ made)
 
 
@@ -51,6 +52,6 @@ def allot(record: Floats, count: int, told: int, rng: np.random.Generator) -> li
     _, roots, trials = record[:, :-1]
     merit = ((roots + 1e-4 * _PRIOR) / (trials + 1)) ** 2
     shares = _FLOORS + (1 - _FLOORS.sum()) * merit / merit.sum()
-    scouting = _SCOUTING * told / (told + _SCOUTING_FROM) * settled(record, told)
+    scouting = _SCOUTING / (1 + (_SCOUTING_FROM / told) ** 2) * settled(record, told)
     drawn = ((1 - scouting) * shares).cumsum().searchsorted((rng.permutation(count) + rng.random()) / count)
     return [SOURCES[i] for i in drawn]

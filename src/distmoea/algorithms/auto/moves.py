@@ -40,11 +40,32 @@ def nudge(U: Floats, count: int, task: Task) -> Floats:
     return children + steps * (moved & (task.levels == 0))
 
 
+def graft(U: Floats, count: int, task: Task) -> Floats:
+    """Copies some variables from another design exactly, so that a narrow optimum spreads over the front."""
+    rng, n = task.rng, task.n_variables
+    stock, scion = U[rng.integers(len(U), size=(2, count))]
+    copied = rng.random((count, n)) < _log_uniform(0.5 / n, 0.5, count, task)
+    copied[np.arange(count), (rng.random((count, n)) + (stock != scion)).argmax(axis=1)] = True
+    return np.where(copied, scion, stock)
+
+
 PLAIN: dict[str, Move] = {
     "sbx": _bred(SBX(crossover_probability=1, crossover_eta=15)),
     "de": _bred(DERand(F=0.5, CR=0.9, mutation_probability=0)),
     "nudge": nudge,
+    "graft": graft,
 }
+
+
+def _ease(slopes: Floats, task: Task) -> Floats:
+    """A scale for each step's variables. Half of the steps stretch those that the objectives feel least.
+
+    A few strong variables would otherwise take the whole step, and a hundred weak ones would never move.
+    """
+    directions = slopes / (np.linalg.norm(slopes, axis=2, keepdims=True) + 1e-12)
+    felt = np.sqrt((directions**2).mean(axis=(0, 1))) + 1e-12
+    stretch = 1 / (felt / felt.mean() + 0.1)
+    return np.where(task.rng.random((len(slopes), 1)) < 0.5, stretch / np.sqrt((stretch**2).mean()), 1.0)
 
 
 def descend(U: Floats, task: Task, surrogate: Surrogate) -> Floats:
@@ -56,6 +77,8 @@ def descend(U: Floats, task: Task, surrogate: Surrogate) -> Floats:
     slopes, excess = surrogate.linearise(U)
     # Half of the steps leave the integers alone, so that rounding does not spoil them.
     slopes *= ((task.levels == 0) | (rng.random((count, 1)) < 0.5))[:, None]
+    ease = _ease(slopes[:, :m], task)
+    slopes *= ease[:, None]
     norms = np.linalg.norm(slopes, axis=2) + 1e-12
     slopes /= norms[:, :, None]
     radius = _log_uniform(0.002, 0.3, count, task) * np.sqrt(task.n_variables)
@@ -71,12 +94,12 @@ def descend(U: Floats, task: Task, surrogate: Surrogate) -> Floats:
         wanted = (need + np.vecdot(slopes, (step * ~free)[:, None])) * active
         force = np.linalg.solve(A @ A.transpose(0, 2, 1) + slack, wanted[:, :, None])[:, :, 0]
         unbounded = np.where(free, -(force[:, None] @ A)[:, 0], step)
-        step = np.minimum(np.maximum(unbounded, -U), 1 - U)
+        step = np.minimum(np.maximum(unbounded, -U / ease), (1 - U) / ease)
         free &= step == unbounded
         active = np.where(active, force > 0, need + np.vecdot(slopes, step[:, None]) > 0)
     length = np.linalg.norm(step, axis=1, keepdims=True) + 1e-12
     limit = np.maximum(2 * radius, 2 * need.max(axis=1, keepdims=True))
-    return np.asarray(U + step * np.minimum(limit / length, 1))
+    return np.asarray(U + ease * step * np.minimum(limit / length, 1))
 
 
 def admit(children: Floats, parents: Floats, task: Task) -> Floats:

@@ -13,19 +13,40 @@ from distmoea.model.arrays import Floats
 
 # "model" and "explore" take the end of the search on the models, by what is expected and by what is
 # hoped for. "screened" takes its first generation, which stays near evaluated designs.
-MODELLED = ("model", "explore", "screened")
+# "between" fills the front's gaps by interpolation, which follows a kink that a smooth model rounds off.
+MODELLED = ("model", "explore", "screened", "between")
 # Takes their place in a round that looks at every region.
 SURVEY = "survey"
 _HOPEFUL = ("explore", SURVEY)
-_GENERATIONS = 3
 _MOST_BELIEVED = 1000
 
 
 def _offspring(parents: Floats, count: int, task: Task, surrogate: Surrogate) -> Forecast:
-    share = count // 4
+    share = count // (len(PLAIN) + 1)
     children = [move(parents, share, task) for move in PLAIN.values()]
-    children.append(descend(parents[task.rng.integers(len(parents), size=share)], task, surrogate))
+    # The more variables there are, the less a blind move finds, and the more a gradient is worth.
+    starts = task.rng.integers(len(parents), size=int(share * min(1 + task.n_variables / 60, 3)))
+    children.append(descend(parents[starts], task, surrogate))
     return surrogate.forecast(admit(np.vstack(children), parents, task))
+
+
+def _between(standing: Standing, count: int, task: Task) -> Forecast:
+    """Designs between neighbours on the front, expected to lie between them in the objectives too."""
+    rng, U, F = task.rng, standing.front_designs, standing.front
+    one = other = np.arange(0)
+    if len(F):
+        one, side = rng.integers(len(F), size=count), rng.integers(F.shape[1], size=count)
+        scaled = np.minimum((F - standing.frame.ideal) / standing.frame.span, 1e6)
+        beyond = F.T[side] < F[one, side, None]
+        other = np.where(beyond, squared_distances(scaled[one], scaled), np.inf).argmin(axis=1)
+        one, other = one[beyond.any(axis=1)], other[beyond.any(axis=1)]
+    share, step = rng.uniform(0.3, 0.7, (len(one), 1)), U[other] - U[one]
+    children, expected = task.snap(U[one] + share * step), F[one] + share * (F[other] - F[one])
+    # Designs that are far apart are likely to be of different families, with nothing good between.
+    squares = np.vecdot(step, step) + 1e-30
+    chance = 1 / (1 + 0.1 * squares / np.median(squares)) if len(one) else squares
+    pool = Forecast(children, np.array([expected] * 2), np.zeros((2, len(one))), chance)
+    return pool[np.flatnonzero(task.allowed(children))]
 
 
 def _survivors(pool: Forecast, frame: Frame, rays: Floats, hopeful: int) -> Forecast:
@@ -66,17 +87,19 @@ def plan(
     """A design and its source for each of `sources`, unless the candidates run out."""
     rng, frame, rays, parents = task.rng, standing.frame, focus.rays, focus.parents
     count = min(100 + len(sources), 600)
-    guides = rays[rng.permutation(len(rays))[: count // 3]]
+    # The first rays, which are the axes unless the focus is on a part, always guide: they find the ends.
+    guides = np.vstack([rays[rng.permutation(len(rays))[: count // 3]], rays[: task.n_objectives]])
     hopeful = int(len(guides) * (0.15 + 0.7 * np.isin(sources, _HOPEFUL).mean()))
     first = _offspring(parents, count, task, surrogate)
     last = first.join(surrogate.forecast(admit(rng.random((count // 5, task.n_variables)), parents, task)))
     if not len(last.U):
         return []
-    for _ in range(_GENERATIONS):
+    for _ in range(min(3 + task.n_variables // 35, 7)):
         last = _survivors(last, frame, guides, hopeful)
         last = last.join(_offspring(last.U, count, task, surrogate))
+    pools = {"screened": first, "between": _between(standing, 2 * count, task)}
     shortlists = {
-        name: _Shortlist(first if name == "screened" else last, int(name in _HOPEFUL), frame, rays)
+        name: _Shortlist(pools.get(name, last), int(name in _HOPEFUL), frame, rays)
         for name in dict.fromkeys(sources)
     }
 

@@ -133,7 +133,9 @@ class AutoSearch(Search):
     def _modelled(self, sources: list[str], standing: Standing, focus: Focus) -> list[tuple[Floats, str]]:
         if not sources:
             return []
-        rng, chance = self._task.rng, 0.15 + 0.35 * settled(self._record, self._told)
+        rng, chance = self._task.rng, 0.1 + 0.3 * settled(self._record, self._told)
+        # A few hundred designs say little of the regions of a space with many variables.
+        chance *= 0.25 + 0.75 / (1 + (self._task.n_variables / 20) ** 2)
         if survey := len(self._archive) > 2 * self._start and rng.random() < chance:
             sources, focus = [SURVEY] * len(sources), on_regions(standing, self._encoding, rng)
         surrogate = Surrogate(self._encoding, focus.designs, self._training, self._tunings[int(survey)])

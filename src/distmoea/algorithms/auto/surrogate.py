@@ -67,6 +67,8 @@ class Surrogate:
         if len(ranked) > MOST_CONSTRAINTS:
             outputs[-2] = solved.G[:, ranked[MOST_CONSTRAINTS:]].max(axis=1)
         steps = max(int(np.clip((400 / len(solved)) ** 2, 4, 12)) // len(outputs), 1)
+        # With many variables there are more lengths to tune, and fewer rounds in which to do it.
+        steps = max(steps, min(solved.U.shape[1] // 35, 4))
         relevant = max(len(solved) // 2, 10)
         self._inputs = Inputs(encoding, solved.U)
         self._models = [Process(self._inputs, y, tunings[i], steps, relevant) for i, y in outputs.items()]
