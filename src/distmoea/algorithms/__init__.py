@@ -1,5 +1,6 @@
 """The algorithms, the parts they are made of, and what a new one of either builds on."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -64,9 +65,15 @@ def resolve(algorithm: str | Algorithm, options: Mapping[str, Any] = {}) -> Algo
         raise InputError(f"algorithm: expected a name or an object such as NSGA2(), not {algorithm!r:.80}")
     name = algorithm.strip().lower()
     if name not in NAMES:
-        raise InputError(f"unknown algorithm {algorithm!r}; {suggest(name, NAMES)}")
+        raise InputError(f"unknown algorithm {algorithm!r}; {suggest(_respelled(name), NAMES)}")
     if name == "auto":
         from distmoea.algorithms.auto import Auto
 
         return validate(Auto, options, "algorithm")
     return validate(_PUBLISHED[name], options, "algorithm")
+
+
+def _respelled(name: str) -> str:
+    """The papers' way to write a name (NSGA-II+, SPEA-II) in ours. By letters alone, II is as near 3 as 2."""
+    name = re.sub(r"(?<=a)[-_ ]?(iii?|[23])", lambda m: {"ii": "2", "iii": "3"}.get(m[1], m[1]), name)
+    return name.replace("+", "-plus")
