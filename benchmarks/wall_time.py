@@ -1,6 +1,6 @@
 """Wall time to reach pymoo's final hypervolume, on Ray actors with log-normal evaluation times.
 
-Each contender's clock starts once all its workers are up. Exits with 1 if a target is missed.
+Both run on the same actors, and the clocks start once all are up. Exits with 1 if a target is missed.
 """
 
 import argparse
@@ -41,19 +41,31 @@ class Timed:
 
 
 def slowed(problem):
-    function, definition = problem.function, problem.definition
+    definition = problem.definition
 
     def evaluate(x):
         time.sleep(np.random.default_rng(dm.context().seed).lognormal(math.log(MEDIAN), SIGMA))
-        return function(x)
+        (y,) = peers.outputs(problem, np.array([definition.space.codes(x)]))
+        return dict(zip(definition.outputs, y.tolist(), strict=True))
 
-    return dm.Problem(evaluate, definition.variables, definition.objectives, definition.constraints)
+    return evaluate
 
 
-def all_workers(problem, folder, workers, seed):
-    """A pool for either contender, so that both pay the same for a call."""
-    workload = Workload(problem.function, problem.definition, EvaluateOptions(), seed, Path(folder, "runs"))
-    return open_pool(workload, RunOptions(workers=workers), workers)
+@contextlib.contextmanager
+def workers_for(problem, arguments):
+    """One pool, with all its workers up, for both contenders in turn."""
+    count, seed = arguments.workers, arguments.seed
+    if arguments.simulated:
+        yield SimulatedPool(problem, count, lognormal(MEDIAN, SIGMA, seed), RAY_COSTS)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        workload = Workload(
+            slowed(problem), problem.definition, EvaluateOptions(), seed, Path(folder, "runs")
+        )
+        with open_pool(workload, RunOptions(workers=count), count) as pool:
+            while pool.size < count:
+                pool.wait(1)
+            yield pool
 
 
 def pymoo_on(pool, problem, evaluations, seed):
@@ -90,21 +102,6 @@ def auto_on(pool, problem, evaluations, seed):
     return Timed(F, history.ending["end"][order], busy_shares(run, pool.size)[0])
 
 
-def race(contender, problem, evaluations, arguments):
-    if arguments.simulated:
-        duration = lognormal(MEDIAN, SIGMA, arguments.seed)
-        pool = SimulatedPool(problem, arguments.workers, duration, RAY_COSTS)
-        return contender(pool, problem, evaluations, arguments.seed)
-    problem = slowed(problem)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        all_workers(problem, folder, arguments.workers, arguments.seed) as pool,
-    ):
-        while pool.size < arguments.workers:
-            pool.wait(1)
-        return contender(pool, problem, evaluations, arguments.seed)
-
-
 def first_reached(run, measure, level):
     """When the hypervolume reached `level`, and after how many evaluations. Infinite if it never did."""
     order = np.argsort(run.seconds)
@@ -124,8 +121,9 @@ def own_cost(evaluations, seed):
 def compare(name, arguments):
     """Prints a row. Returns the ratio of the wall times, and the busy share under `auto`."""
     problem, budget = runs.case(name).problem, arguments.evaluations
-    theirs = race(pymoo_on, problem, budget, arguments)
-    ours = race(auto_on, problem, budget * 3 // 10, arguments)
+    with workers_for(problem, arguments) as pool:
+        ours = auto_on(pool, problem, budget * 3 // 10, arguments.seed)
+        theirs = pymoo_on(pool, problem, budget, arguments.seed)
     measure, needed = runs.box(name, theirs.F), theirs.seconds.max()
     seconds, count = first_reached(ours, measure, level := measure(theirs.F))
     if not level:
@@ -138,12 +136,12 @@ def compare(name, arguments):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, default=32)
-    parser.add_argument("--evaluations", type=int, default=5000, help="pymoo's; auto gets three tenths")
+    parser.add_argument("--evaluations", type=int, default=4000, help="pymoo's; auto gets three tenths")
     parser.add_argument("--problems", nargs="+", choices=runs.SUITE, default=PROBLEMS, metavar="NAME")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--simulated", action="store_true", help="workers on a simulated clock, without Ray")
     arguments = parser.parse_args()
-    cost = own_cost(arguments.evaluations // 5, arguments.seed)
+    cost = own_cost(arguments.evaluations // 4, arguments.seed)
     print("| problem | pymoo's final hypervolume | its time | its workers busy |", end=" ")
     print("`auto`'s time | its evaluations | its workers busy | times as fast |\n" + "|---" * 8 + "|")
     with contextlib.nullcontext() if arguments.simulated else connected(cpus=arguments.workers):

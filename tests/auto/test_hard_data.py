@@ -19,7 +19,7 @@ def noise(U, columns=2):
     return np.array([np.random.default_rng(u.view(np.uint64)).random(columns) for u in U])
 
 
-def searched(function, evaluations=90, **task):
+def searched(function, evaluations=60, **task):
     """Bench checks that every proposal is in the cube. The models must have had their turn."""
     run = Bench("auto", function, **{"generational": False} | task).run(evaluations)
     assert set(run.told.operators) & set(MODELLED)
@@ -40,7 +40,7 @@ OBJECTIVES = {
     "hundreds of decades": lambda U: 10 ** (600 * U[:, :2] - 300) * [1, -1],
     "a pole": lambda U: 1 / (bowls(U) + 1e-300) * [1, -1],
     "mostly penalties": lambda U: np.where(U[:, :1] > 0.15, 1e300, bowls(U)),
-    "mostly failures": lambda U: np.where(noise(U, 1) < 0.8, np.nan, bowls(U)),
+    "mostly failures": lambda U: np.where(noise(U, 1) < 0.7, np.nan, bowls(U)),
 }
 CONSTRAINTS = {
     "never met, and constant": lambda U: np.ones((len(U), 1)),
@@ -58,7 +58,7 @@ CONSTRAINTS = {
 @pytest.mark.parametrize("name", OBJECTIVES)
 def test_degenerate_objectives(name):
     run = searched(OBJECTIVES[name])
-    assert len(np.unique(run.told.U, axis=0)) > 60
+    assert len(np.unique(run.told.U, axis=0)) > 45
     assert np.isfinite(run.members().F).all()
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import distmoea as dm
 from benchmarks.simulated import SimulatedPool
+from distmoea.algorithms.auto import archive, credit, search
 from distmoea.algorithms.auto.moves import PLAIN
 from distmoea.algorithms.auto.scout import SCOUT
 from distmoea.analysis.indicators import hypervolume
@@ -95,11 +96,14 @@ def test_a_warm_start_is_learnt_from():
 
 def test_plain_evolution_takes_over_where_models_cannot_help():
     def late_plain_share(function):
-        rows = run(function, 500).history.rows()[300:]
-        return np.mean([row["proposed_by"] in (*PLAIN, SCOUT) for row in rows])
+        rows = run(function, 400).history.rows()[200:]
+        return np.mean([row["proposed_by"] in PLAIN for row in rows])
 
-    rng = np.random.default_rng(0)
-    assert late_plain_share(lambda x: rng.random(2)) > late_plain_share(valley) + 0.1
+    def scrambled(x):
+        """Each variable has good values, but they are scattered too finely for any model."""
+        return np.array([x[0], 1 - x[0]]) + (x[1:] * 1e6 % 1).sum()
+
+    assert late_plain_share(scrambled) > 1.5 * late_plain_share(valley)
 
 
 def test_a_slow_region_is_not_starved():
@@ -112,12 +116,12 @@ def test_a_slow_region_is_not_starved():
 
 @pytest.mark.parametrize("schedule", ["ordered", "generational"])
 def test_a_long_run_resumes_bit_for_bit(schedule, tmp_path, monkeypatch):
-    """Long enough, with a small archive, for thinning, surveys and the scout."""
-    from distmoea.algorithms.auto import archive, search
-
+    """With settings that bring thinning, surveys and the scout early."""
     for name, value in (("_BEST", 50), ("_RECENT", 30), ("_OLD", 20)):
         monkeypatch.setattr(archive, name, value)
     monkeypatch.setattr(search, "CAPACITY", 120)
+    monkeypatch.setattr(credit, "_SCOUTING_FROM", 100)
+    monkeypatch.setattr(credit, "_SETTLED", 10)
     options = {"schedule": schedule, "population": 20}
     whole = run(valley, 400, **options).history.rows()
     for budget in (133, 290, 400):
