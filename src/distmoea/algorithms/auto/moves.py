@@ -37,7 +37,7 @@ def nudge(U: Floats, count: int, task: Task) -> Floats:
     steps = _log_uniform(0.005, 0.5, count, task) * rng.standard_normal((count, n))
     steps = np.where(rng.random((count, 1)) < 0.25, rng.random((count, n)) - children, steps)
     mutate(children, np.flatnonzero(moved & (task.levels > 0)), task, eta=10)
-    return children + steps * (moved & (task.levels == 0))
+    return np.asarray(children + steps * (moved & (task.levels == 0)))
 
 
 def graft(U: Floats, count: int, task: Task) -> Floats:
@@ -46,7 +46,7 @@ def graft(U: Floats, count: int, task: Task) -> Floats:
     stock, scion = U[rng.integers(len(U), size=(2, count))]
     copied = rng.random((count, n)) < _log_uniform(0.5 / n, 0.5, count, task)
     copied[np.arange(count), (rng.random((count, n)) + (stock != scion)).argmax(axis=1)] = True
-    return np.where(copied, scion, stock)
+    return np.asarray(np.where(copied, scion, stock))
 
 
 PLAIN: dict[str, Move] = {

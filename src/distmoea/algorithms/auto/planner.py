@@ -64,7 +64,7 @@ class _Shortlist:
         self.reach = frame.reach(pool.F[layer], rays).T.copy()
         self.open = np.ones(len(pool.U), dtype=bool)
         self._chance = np.sqrt(pool.chance) if layer else pool.chance
-        self._covered = np.full(len(rays), np.inf, dtype=np.float32)
+        self._covered: Floats = np.full(len(rays), np.inf, dtype=np.float32)
         self._gains = np.zeros(len(pool.U))
 
     def best(self, covered: Floats) -> tuple[int, bool]:

@@ -114,7 +114,7 @@ class Process:
         r, fall = self._distances(Z)
         pull = (r + 1) * fall * (self._alpha / 3)
         towards = pull @ self._scaled - pull.sum(axis=1)[:, None] * Z * self._rates
-        return towards * self._rates + self._inputs.trend_slopes(Z, self._weights, self._alpha)
+        return np.asarray(towards * self._rates + self._inputs.trend_slopes(Z, self._weights, self._alpha))
 
     def warped(self, y: float) -> float:
         return self._warps.forward(y, self._warp)

@@ -125,8 +125,8 @@ class AutoSearch(Search):
     def _batch_size(self, flying: int) -> int:
         """It grows with what makes a round costly, and with the history, in which each design tells less."""
         task = self._task
-        constraints = min(np.count_nonzero((self._archive.G > 0).any(axis=0)), MOST_CONSTRAINTS)
-        models = max(task.n_objectives + int(constraints), 2)
+        constraints = min(int((self._archive.G > 0).any(axis=0).sum()), MOST_CONSTRAINTS)
+        models = max(task.n_objectives + constraints, 2)
         size = (1 + task.n_variables / 8 + self._told / 40) * math.sqrt(models / 2)
         return min(int(size) + flying // 8, _LARGEST_BATCH)
 
