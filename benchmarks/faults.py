@@ -20,9 +20,11 @@ from tests.faults.trial import Trial
 
 ON_A_CLUSTER = dict.fromkeys(faults.OF_THE_DRIVER, 2) | {
     faults.kill_actor: 8,
+    faults.terminate_actor: 4,
     faults.kill_all_actors: 3,
     faults.freeze_actor: 1,
-    faults.kill_node: 4,
+    faults.kill_node: 3,
+    faults.terminate_node: 2,
     faults.cut_node_briefly: 4,
     faults.cut_node_until_dead: 3,
     faults.kill_head: 2,
@@ -47,8 +49,10 @@ def campaign(folder, seed, kinds, nodes=None, **options):
         return {"faults": counts, "evaluations": trial.budget}
 
 
-def kills(folder, seed, **options):
-    return {"done at each kill": kill_at_random(folder, seed, **options)}
+def kills(folder, seed, workers, **study):
+    """One worker runs on an embedded Ray, and four on a cluster of two nodes."""
+    with cluster() if workers > 1 else contextlib.nullcontext() as site:
+        return {"done at each kill": kill_at_random(folder, seed, workers=workers, site=site, **study)}
 
 
 def truncations(folder, seed):

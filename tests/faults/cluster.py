@@ -45,7 +45,7 @@ class Cluster:
 
     def power_off(self, host):
         host.power_off()
-        del self.nodes[host]
+        self.nodes.pop(host, None)
 
     def clear(self):
         """After the head has died."""

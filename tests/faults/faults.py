@@ -1,5 +1,6 @@
 """The kinds of fault. Each strikes a working run, shows that it really hit, and sees the reaction through."""
 
+import contextlib
 import os
 import signal
 import time
@@ -23,6 +24,10 @@ def _until_retried(trial, strike, status="lost"):
 
 def kill_actor(trial, rng):
     _until_retried(trial, rng.choice(trial.full_pool()).kill)
+
+
+def terminate_actor(trial, rng):
+    _until_retried(trial, rng.choice(trial.full_pool()).terminate)
 
 
 def kill_all_actors(trial, rng):
@@ -49,6 +54,23 @@ def _busy_host(trial, rng):
 def kill_node(trial, rng):
     host = _busy_host(trial, rng)
     _until_retried(trial, lambda: trial.site.power_off(host))
+    trial.site.address()
+
+
+def terminate_node(trial, rng):
+    """As Slurm does when it takes a node back. The workers' children get the signal first."""
+    host = _busy_host(trial, rng)
+
+    def strike():
+        processes = host.processes()
+        for group in ([child for _, child in trial.processes() if child in processes], processes):
+            for process in group:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.terminate()
+            time.sleep(0.5)
+
+    _until_retried(trial, strike)
+    trial.site.power_off(host)
     trial.site.address()
 
 

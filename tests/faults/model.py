@@ -19,8 +19,8 @@ class Model:
     def setup(self):
         # Like a solver's server, this must end with its worker. Inline, nothing could see to that.
         on_ray = sys.argv[0].endswith("default_worker.py")
-        child = subprocess.Popen(["sleep", "1e6"]).pid if on_ray else os.getpid()
-        self.note("up", os.getpid(), child)
+        self.server = subprocess.Popen(["sleep", "1e6"]) if on_ray else None
+        self.note("up", os.getpid(), self.server.pid if self.server else os.getpid())
 
     def note(self, *words):
         with open(self.folder / "executions", "a") as log:
@@ -35,6 +35,8 @@ class Model:
         time.sleep(2 * self.pause * int(execution[:2], 16) / 255)
         while id == self.last and not (self.folder / "release").exists():
             time.sleep(0.02)
+        if self.server and self.server.poll():
+            raise subprocess.CalledProcessError(self.server.returncode, "server")
         if x["plies"] == 4 and x["alloy"] == "steel":
             raise ValueError("the mesh is too coarse")
         g = 1 + x["b"] + x["plies"] / 7 + len(x["alloy"]) / 9

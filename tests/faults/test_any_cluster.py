@@ -36,7 +36,10 @@ outputs.sum = { regex = 'sum (\\S+)' }
 SOLVER = """#!/bin/sh
 touch "$2/$(hostname)-$$"
 until [ -e "$2/open" ]; do sleep 0.2; done
-if [ "$1" = 5 ]; then echo "diverged on $(hostname)" > solver.log; echo "see solver.log" >&2; exit 3; fi
+if [ "$1" = 5 ]; then
+    head -c 3000000 /dev/zero > dump
+    echo "diverged on $(hostname)" > solver.log; echo "see solver.log" >&2; exit 3
+fi
 . ./deck.inp
 echo "x $x sum $((load + $(cat mesh.dat) + $(cat materials/steel)))"
 """
@@ -146,6 +149,7 @@ def test_a_simulator_reaches_nodes_that_come_and_go_and_its_failures_come_back(s
     assert all((row["f"], row["sum"]) == (row["x"], 321) for row in rows.values())
     assert failure["status"] == "failed" and "see solver.log" in failure["failure_reason"]
     assert (out / "simulations/000005/solver.log").read_text() == f"diverged on {last.name}\n"
+    assert (out / "simulations/000005/dump").stat().st_size == 3000000
 
 
 def test_python_code_and_its_data_reach_every_node_that_joins(head, site):

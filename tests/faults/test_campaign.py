@@ -15,7 +15,8 @@ def once(*kinds):
 def test_faults_of_a_cluster(tmp_path):
     kinds = once(
         faults.kill_actor,
-        faults.kill_node,
+        faults.terminate_actor,
+        faults.terminate_node,
         faults.cut_node_briefly,
         faults.cut_node_until_dead,
         faults.kill_head,

@@ -6,6 +6,8 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+from collections import defaultdict
 from pathlib import Path
 
 import psutil
@@ -69,7 +71,7 @@ class Trial:
         # The run directory as the driver sees it, and as this process does.
         self.out, self.run = site.disk(folder) if site else (folder / "run",) * 2
         self.journal = self.run / "journal.jsonl"
-        self.driver = None
+        self.driver, self._records = None, defaultdict(list)
         self._seen, self._ended, self._launches, self._known_workers = b"", {}, 0, {}
 
     def __enter__(self):
@@ -107,6 +109,7 @@ class Trial:
         assert data.startswith(self._seen), "the journal lost or changed a record"
         whole = data[: data.rfind(b"\n") + 1]
         for record in map(json.loads, whole[len(self._seen) :].splitlines()):
+            self._records[record["type"]].append(record)
             if record["type"] == "outcome":
                 [id] = record["ids"]
                 assert id not in self._ended, f"evaluation {id} is counted twice"
@@ -116,7 +119,7 @@ class Trial:
 
     def records(self, kind):
         self.ended()
-        return [json.loads(line) for line in self._seen.splitlines() if f'"type":"{kind}"'.encode() in line]
+        return self._records[kind]
 
     def until(self, condition):
         """Waits while the driver works."""
@@ -126,6 +129,7 @@ class Trial:
             assert value or running, f"the driver ended:\n{self.driver.said()}"
             if self.site and not value:
                 self.site.tend()
+            time.sleep(0 if value else 0.05)
             return value
 
         return wait_for(met, PATIENCE)

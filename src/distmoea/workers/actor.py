@@ -3,8 +3,13 @@
 import contextlib
 import dataclasses
 import os
+import pickle
+import re
+import signal
+import struct
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +24,21 @@ from distmoea.workers.evaluator import Evaluator
 from distmoea.workers.pool import host_name
 from distmoea.workers.shipping import Files, Parcel, take_directory, unpack_once
 
+# A request has the id and the attempt, and then the design as floats.
+HEADER = struct.Struct("<qq")
+# A node that is shut down may lose its solvers a moment before its workers. A failure that looks like
+# that is held back this long, so that it is lost with the worker and costs no budget.
+_STOPPED = re.compile(r"SIGTERM|SIGKILL|(signal|status|code) (15|9|143|137)\b")
+_HELD_SECONDS = 2
+
 
 class Actor:
-    """Arguments and replies are plain lists, which Ray sends several times as fast as arrays."""
+    """`evaluate` takes and gives bytes, which alone skip Ray's costly serialiser."""
 
     def __init__(self) -> None:
         restore_home()
+        # Ray's handler raises SystemExit inside the user's code, which would fail the design.
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
         self._guard = _guard_children()
 
     def start(self, parcel: Parcel, marker: Path, files: Files | None) -> str | Exception | None:
@@ -51,15 +65,21 @@ class Actor:
             return RunError(f"on {host_name()}: cannot load the problem:\n{user_traceback(error)}")
         return host_name()
 
-    def evaluate(self, id: int, attempt: int, codes: list[float]) -> list[Any]:
-        outcome = self._evaluator.run(np.array([id]), np.array([codes]), attempt)
+    def evaluate(self, request: bytes) -> bytes:
+        id, attempt = HEADER.unpack_from(request)
+        X = np.frombuffer(request, offset=HEADER.size)[None].copy()
+        outcome = self._evaluator.run(np.array([id]), X, attempt)
+        if outcome.status == "failed" and _STOPPED.search(outcome.error):
+            time.sleep(_HELD_SECONDS)
         files = None
         if outcome.directory and self._local != self._shared:
             files = take_directory(self._local / outcome.directory)
             outcome.error = outcome.error.replace(str(self._local), str(self._shared))
         Y = None if outcome.Y is None else outcome.Y.tolist()
         seconds = outcome.end - outcome.start
-        return [outcome.status, Y, outcome.error, outcome.extras, outcome.directory, seconds, files]
+        return pickle.dumps(
+            (outcome.status, Y, outcome.error, outcome.extras, outcome.directory, seconds, files)
+        )
 
     def stop(self) -> None:
         self._evaluator.close()

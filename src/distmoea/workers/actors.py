@@ -3,9 +3,12 @@
 import contextlib
 import logging
 import math
+import pickle
+import queue
 import secrets
 import time
 from collections import deque
+from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +19,7 @@ from ray.exceptions import OutOfMemoryError, RayError
 from distmoea.model.arrays import Floats, Ints
 from distmoea.model.errors import InputError, RunError
 from distmoea.model.outcome import Outcome, Status
-from distmoea.workers.actor import Actor
+from distmoea.workers.actor import HEADER, Actor
 from distmoea.workers.capacity import Capacity, needs_of
 from distmoea.workers.evaluator import timeout_reason
 from distmoea.workers.pool import NODE_LOST, Workload
@@ -53,13 +56,18 @@ class ActorPool:
         self._shipment = Shipment(workload)
         self._files: Any = None
         self._class: Any = ray.remote(Actor).options(
-            num_cpus=options.cpus, num_gpus=options.gpus, memory=options.memory, resources=options.resources
+            num_cpus=options.cpus,
+            num_gpus=options.gpus,
+            memory=options.memory,
+            resources=options.resources,
+            enable_task_events=False,
         )
         own = getattr(workload.function, "enforces_timeout", False)
         self._limit = options.timeout + own * _GRACE_SECONDS if options.timeout else math.inf
         self._idle: deque[_Worker] = deque()
-        # Workers that are not idle, by the reference to their reply.
-        self._calls: dict[Any, _Worker] = {}
+        # Workers that are not idle, by their reply. Unlike ray.wait, the queue costs nothing for each one.
+        self._calls: dict[futures.Future[Any], _Worker] = {}
+        self._replied: queue.SimpleQueue[futures.Future[Any]] = queue.SimpleQueue()
         self.size = self._named = self._failed_starts = 0
         self._next_tending = self._next_start = self._last_failure = 0.0
         self._next_notice = self.now() + 20
@@ -87,25 +95,28 @@ class ActorPool:
     def submit(self, ids: Ints, X: Floats, attempt: int) -> None:
         worker = self._idle.popleft()
         worker.id, worker.attempt, worker.since = int(ids[0]), attempt, self.now()
-        self._calls[worker.handle.evaluate.remote(worker.id, attempt, X[0].tolist())] = worker
+        request = HEADER.pack(worker.id, attempt) + X[0].astype(np.float64, copy=False).tobytes()
+        self._await(worker, worker.handle.evaluate.remote(request))
+
+    def _await(self, worker: _Worker, reference: Any) -> None:
+        self._calls[call := reference.future()] = worker
+        call.add_done_callback(self._replied.put)
 
     def wait(self, seconds: float) -> list[Outcome]:
-        outcomes = []
-        if self._calls:
-            calls, seconds = list(self._calls), min(seconds, _TEND_SECONDS)
-            ready, rest = ray.wait(calls, timeout=seconds)
-            if ready and rest:
-                ready += ray.wait(rest, num_returns=len(rest), timeout=0)[0]
-            for call, reply in zip(ready, _replies(ready), strict=True):
-                worker = self._calls.pop(call)
-                if worker.id >= 0:
-                    outcomes.append(self._finished(worker, reply))
-                elif worker.name:
-                    self._answered(worker, reply)
-                else:
-                    self._started(worker, reply)
-        else:
-            time.sleep(min(seconds, _TEND_SECONDS))
+        ready, outcomes = [], []
+        with contextlib.suppress(queue.Empty):
+            ready.append(self._replied.get(timeout=min(seconds, _TEND_SECONDS)))
+            ready += [self._replied.get_nowait() for _ in range(self._replied.qsize())]
+        for call in ready:
+            if not (worker := self._calls.pop(call, None)):
+                continue  # It was overdue.
+            reply = call.exception() or call.result()
+            if worker.id >= 0:
+                outcomes.append(self._finished(worker, reply))
+            elif worker.name:
+                self._answered(worker, reply)
+            else:
+                self._started(worker, reply)
         # Only between deliveries, so that an error in tending loses no outcome.
         if seconds and self.now() >= self._next_tending:
             try:
@@ -124,16 +135,18 @@ class ActorPool:
                     self._idle.append(worker)
                 else:
                     _kill(worker)
-            if stops := [worker.handle.stop.remote() for worker in self._idle]:
-                ray.wait(stops, num_returns=len(stops), timeout=_TEARDOWN_SECONDS)
+            stops = [worker.handle.stop.remote().future() for worker in self._idle]
+            futures.wait(stops, _TEARDOWN_SECONDS)
             for worker in self._idle:
                 _kill(worker)
+            # So that Ray does not call back into Python while that shuts down.
+            futures.wait([*self._calls, *stops], 2)
 
     def _finished(self, worker: _Worker, reply: Any) -> Outcome:
         if isinstance(reply, Exception):
             self._call_the_roll()
             return self._drop(worker, "lost", _loss_reason(reply))
-        status, Y, error, extras, directory, seconds, files = reply
+        status, Y, error, extras, directory, seconds, files = pickle.loads(reply)
         self._idle.append(worker)
         if files is not None:
             try:
@@ -150,7 +163,7 @@ class ActorPool:
         while self._idle:
             worker = self._idle.popleft()
             worker.id = -1
-            self._calls[worker.handle.__ray_ready__.remote()] = worker
+            self._await(worker, worker.handle.__ray_ready__.remote())
 
     def _answered(self, worker: _Worker, reply: Any) -> None:
         if isinstance(reply, Exception):
@@ -196,7 +209,7 @@ class ActorPool:
         self._next_start = self.now() + min(2.0 ** min(self._failed_starts - 1, 6), 60.0)
 
     def _start(self, worker: _Worker, files: Any) -> None:
-        self._calls[worker.handle.start.remote(self._shipment.parcel(), self._marker, files)] = worker
+        self._await(worker, worker.handle.start.remote(self._shipment.parcel(), self._marker, files))
 
     def _tend(self) -> list[Outcome]:
         """Starts the workers that are missing, and ends attempts that are overdue."""
@@ -219,17 +232,9 @@ class ActorPool:
             return []
         overdue = [call for call, w in self._calls.items() if w.id >= 0 and now - w.since > self._limit]
         # The driver may have been busy while a reply came in time.
-        overdue = overdue and ray.wait(overdue, num_returns=len(overdue), timeout=0)[1]
+        overdue = [call for call in overdue if not call.done()]
         reason = timeout_reason(self._workload.options.timeout)
         return [self._drop(self._calls.pop(call), "timeout", reason) for call in overdue]
-
-
-def _replies(calls: list[Any]) -> list[Any]:
-    """Each call's reply, or its error."""
-    try:
-        return ray.get(calls)
-    except RayError as error:
-        return [error] if len(calls) == 1 else [_replies([call])[0] for call in calls]
 
 
 def _kill(worker: _Worker) -> None:
