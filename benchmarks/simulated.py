@@ -21,17 +21,17 @@ def lognormal(median, sigma, seed):
 class SimulatedPool:
     """A design takes `duration(codes)` seconds.
 
-    With `costs`, the driver is not free either. The clock also advances by the real time that it spends
-    between calls to the pool, by costs[0] for each design sent, and by costs[1] a busy worker in each wait.
+    With `call_seconds`, the driver is not free either. The clock advances by that for each design sent, and
+    by the real time that the driver spends between calls to the pool.
     """
 
     batch = 1
 
-    def __init__(self, problem, workers, duration, costs=None):
+    def __init__(self, problem, workers, duration, call_seconds=None):
         self._evaluator = Evaluator(
             Workload(problem.function, problem.definition, EvaluateOptions(), 0, Path())
         )
-        self.size, self._duration, self._costs = workers, duration, costs
+        self.size, self._duration, self._call_seconds = workers, duration, call_seconds
         self._idle = [f"simulated/{i}" for i in range(workers)]
         self._events, self._count = [], itertools.count()
         self._clock, self._left, self.driver_seconds = 0.0, None, 0.0
@@ -43,9 +43,9 @@ class SimulatedPool:
     def now(self):
         return self._clock
 
-    def _charge_driver(self, calls=0, references=0):
-        if self._costs and self._left:
-            seconds = time.perf_counter() - self._left + calls * self._costs[0] + references * self._costs[1]
+    def _charge_driver(self, calls=0):
+        if self._call_seconds and self._left:
+            seconds = time.perf_counter() - self._left + calls * self._call_seconds
             self._clock += seconds
             self.driver_seconds += seconds
 
@@ -58,7 +58,7 @@ class SimulatedPool:
         self._left = time.perf_counter()
 
     def wait(self, seconds):
-        self._charge_driver(references=len(self._events))
+        self._charge_driver()
         if seconds and self._events:
             self._clock = max(self._clock, self._events[0][0])
         ended = []
