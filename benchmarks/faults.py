@@ -32,6 +32,7 @@ ON_A_CLUSTER = dict.fromkeys(faults.OF_THE_DRIVER, 2) | {
 }
 EMBEDDED = {
     faults.kill_actor: 6,
+    faults.terminate_actor: 4,
     faults.kill_all_actors: 2,
     faults.freeze_actor_with_timeout: 8,
     faults.kill_embedded_ray: 4,
@@ -72,17 +73,17 @@ def runs():
         study = {"schedule": schedule, "algorithm": algorithm}
         found[f"{place}-{schedule}-{algorithm}"] = functools.partial(function, **study, **options)
 
-    for study in [("async", "nsga2"), ("ordered", "nsga2"), ("generational", "auto")]:
+    add("embedded", campaign, "async", "nsga2", kinds=EMBEDDED, workers=3, evaluate=faults.WITH_TIMEOUT)
+    for study in [("ordered", "nsga2"), ("async", "auto")]:
         add("cluster", campaign, *study, kinds=ON_A_CLUSTER, nodes=2, workers=4)
-    add("embedded", campaign, "async", "auto", kinds=EMBEDDED, workers=3, evaluate=faults.WITH_TIMEOUT)
-    for study in [("generational", "nsga2"), ("ordered", "auto")]:
+    for study in [("ordered", "auto"), ("generational", "nsga2")]:
         add("inline", campaign, *study, kinds=INLINE, nodes=0)
     for workers, *study in [
+        (4, "async", "auto"),
         (1, "generational", "nsga2"),
         (4, "ordered", "nsga2"),
         (4, "generational", "auto"),
         (1, "ordered", "auto"),
-        (4, "async", "auto"),
     ]:
         add(f"kills-{workers}", kills, *study, workers=workers)
     return found
