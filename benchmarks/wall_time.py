@@ -27,8 +27,8 @@ from distmoea.workers.runtime import connected
 
 PROBLEMS = ("zdt1-shifted", "dtlz2", "stepped-tube")
 POPULATION = 100
-# For --simulated: Ray's seconds for a call, and for each busy worker in a wait. many_workers measures them.
-RAY_COSTS = (1e-3, 1e-5)
+# For --simulated: what Ray takes for a call. many_workers measures it.
+CALL_SECONDS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def workers_for(problem, arguments):
     """One pool, with all its workers up, for both contenders in turn."""
     count, seed = arguments.workers, arguments.seed
     if arguments.simulated:
-        yield SimulatedPool(problem, count, lognormal(MEDIAN, SIGMA, seed), RAY_COSTS)
+        yield SimulatedPool(problem, count, lognormal(MEDIAN, SIGMA, seed), CALL_SECONDS)
         return
     with tempfile.TemporaryDirectory() as folder:
         workload = Workload(
