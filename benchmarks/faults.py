@@ -39,7 +39,7 @@ EMBEDDED = {
     faults.stop_driver: 2,
     faults.second_driver: 2,
 }
-INLINE = dict.fromkeys(faults.OF_A_LONE_DRIVER, 3)
+INLINE = dict.fromkeys(faults.OF_A_LONE_DRIVER, 4)
 RECORDS = ("start", "issue", "outcome", "retry", "pool", "population", "stop")
 
 

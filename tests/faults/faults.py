@@ -228,7 +228,8 @@ def freeze_driver(trial, rng):
 
 def freeze_driver_in_journal_write(trial, rng):
     """It has seen that it holds the lock, as when a network file system hangs under it."""
-    trial.kill()
+    trial.driver.terminate()
+    trial.stopped(143)
     trial.driver = trial.launch(
         [HERE / "torn.py", "journal.jsonl", rng.randint(3, 25), "freeze"], "elsewhere"
     )
