@@ -14,7 +14,7 @@ PEER_SEEDS, ASYNC_SEEDS, WORKERS, GENERATIONS = 11, 7, 32, 100
 
 def _row(what, problem, figure, least=-np.inf, most=np.inf):
     bound = f"≤ {most}" if least == -np.inf else f"≥ {least}" if most == np.inf else f"{least} to {most}"
-    return [what, problem.upper(), f"{figure:.4g}", bound, "met" if least <= figure <= most else "**missed**"]
+    return [what, problem.upper(), f"{figure:.4f}", bound, "met" if least <= figure <= most else "**missed**"]
 
 
 def _volume(runs, setup, seeds, part=None):
