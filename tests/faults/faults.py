@@ -240,10 +240,15 @@ def _replace_frozen(trial, rng):
     """It wakes beside its successor, and must write nothing more."""
     frozen, trial.driver = trial.driver, None
     wait_for(lambda: psutil.Process(frozen.pid).status() == psutil.STATUS_STOPPED)
+    done, started = set(trial.ended()), len(trial.logged("run"))
     _age_lock(trial, STALE_SECONDS - rng.uniform(0, 5))
     trial.advance(5)
     frozen.send_signal(signal.SIGCONT)
     assert frozen.wait(300) == 1 and "another driver took over" in frozen.said(), frozen.said()
+    # Inline, it goes on with the one design that it had in hand. Nothing can stop that.
+    late = [(int(id), tag) for pid, id, tag in trial.logged("run")[started:] if int(pid) == frozen.pid]
+    assert len(late) <= 1 and not done & dict(late).keys()
+    trial.in_hand.update(tag for _, tag in late)
 
 
 # These need no Ray.

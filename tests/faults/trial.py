@@ -71,6 +71,7 @@ class Trial:
         # The run directory as the driver sees it, and as this process does.
         self.out, self.run = site.disk(folder) if site else (folder / "run",) * 2
         self.journal = self.run / "journal.jsonl"
+        self.in_hand = set()
         self.driver, self._records = None, defaultdict(list)
         self._seen, self._ended, self._launches, self._known_workers = b"", {}, 0, {}
 
@@ -191,7 +192,7 @@ class Trial:
         ended, result = self.ended(), dm.load(self.run)
         assert sorted(ended) == list(range(self.budget)) and len(result.history) == self.budget
         assert all((worker != child) == bool(self.workers) for worker, child in self.logged("up"))
-        latest = {int(id): execution for _, id, execution in self.logged("run")}
+        latest = {int(id): tag for _, id, tag in self.logged("run") if tag not in self.in_hand}
         for id, record in ended.items():
             if record["status"] == "ok":
                 assert record["extras"]["execution"] == latest[id], f"evaluation {id} was run again"

@@ -9,11 +9,15 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
 import distmoea as dm
+from distmoea.model.settings import EvaluateOptions, RunOptions
 from distmoea.store.reader import read_run
+from distmoea.workers.backends import open_pool
+from distmoea.workers.pool import Workload
 from tests.samples import mixed, quick, simple, trade_off
 from tests.support import wait_for
 
@@ -85,6 +89,26 @@ def test_a_timeout_ends_the_work_and_its_children(tmp_path):
     wait_for(lambda: all(gone(int(pid)) for pid in (tmp_path / "pids").read_text().split()))
 
 
+def test_a_request_that_was_held_up_runs_only_if_the_driver_still_wants_it(tmp_path):
+    def f(x):
+        (tmp_path / str(dm.context().id)).touch(exist_ok=False)
+        return trade_off(x) | {"pid": os.getpid()}
+
+    workload = Workload(f, simple().definition, EvaluateOptions(), 1, tmp_path / "simulations")
+    with open_pool(workload, RunOptions(workers=1), most=2) as pool:
+        wait_for(lambda: pool.wait(1) or pool.free)
+        pool.submit(np.array([0]), np.zeros((1, 2)), 1)
+        [first] = wait_for(lambda: pool.wait(1))
+        (worker := psutil.Process(first.extras["pid"])).suspend()
+        pool.submit(np.array([1]), np.zeros((1, 2)), 1)
+        time.sleep(3)
+        worker.resume()
+        wait_for(lambda: all(call.done() for call in pool._calls))
+        assert not (tmp_path / "1").exists()
+        [second] = wait_for(lambda: pool.wait(1))
+    assert (second.status, second.attempt, (tmp_path / "1").exists()) == ("ok", 1, True)
+
+
 def test_the_pool_is_what_the_resources_allow(tmp_path):
     problem = simple(lambda x: time.sleep(0.05) or trade_off(x) | {"cpus": dm.context().cpus})
     import ray
@@ -117,3 +141,9 @@ def test_a_function_that_cannot_be_sent_is_explained():
     lock = threading.Lock()
     with pytest.raises(dm.InputError, match=r"cannot be sent.*setup"):
         on_ray(simple(lambda x: lock))
+
+
+def test_a_worker_with_another_release_is_refused(monkeypatch):
+    monkeypatch.setattr("distmoea.workers.shipping.VERSION", "0.0.1")
+    with pytest.raises(dm.RunError, match=r"has distmoea .* and the driver has 0\.0\.1"):
+        on_ray(simple(), workers=1)

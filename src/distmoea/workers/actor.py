@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import math
 import os
 import pickle
 import re
@@ -24,8 +25,12 @@ from distmoea.workers.evaluator import Evaluator
 from distmoea.workers.pool import host_name
 from distmoea.workers.shipping import Files, Parcel, take_directory, unpack_once
 
-# A request has the id and the attempt, and then the design as floats.
-HEADER = struct.Struct("<qq")
+# A request has the id, the attempt and the driver's clock, and then the design as floats.
+HEADER = struct.Struct("<qqd")
+# The reply to a request that took this much longer on its way than the one before, as across a network
+# that was cut. The design may be finished elsewhere by now. If not, the driver asks again.
+LATE = b""
+_LATE_SECONDS = 2
 # A node that is shut down may lose its solvers a moment before its workers. A failure that looks like
 # that is held back this long, so that it is lost with the worker and costs no budget.
 _STOPPED = re.compile(r"SIGTERM|SIGKILL|(signal|status|code) (15|9|143|137)\b")
@@ -40,6 +45,8 @@ class Actor:
         # Ray's handler raises SystemExit inside the user's code, which would fail the design.
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         self._guard = _guard_children()
+        # The last request's time on the way, plus the clocks' difference. The first only measures it.
+        self._lag = -math.inf
 
     def start(self, parcel: Parcel, marker: Path, files: Files | None) -> str | Exception | None:
         """Returns the host's name when ready, None if it needs the files, or what went wrong.
@@ -66,7 +73,10 @@ class Actor:
         return host_name()
 
     def evaluate(self, request: bytes) -> bytes:
-        id, attempt = HEADER.unpack_from(request)
+        id, attempt, sent = HEADER.unpack_from(request)
+        before, self._lag = self._lag, time.monotonic() - sent
+        if self._lag - before > _LATE_SECONDS:
+            return LATE
         X = np.frombuffer(request, offset=HEADER.size)[None].copy()
         outcome = self._evaluator.run(np.array([id]), X, attempt)
         if outcome.status == "failed" and _STOPPED.search(outcome.error):

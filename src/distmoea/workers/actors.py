@@ -19,7 +19,7 @@ from ray.exceptions import OutOfMemoryError, RayError
 from distmoea.model.arrays import Floats, Ints
 from distmoea.model.errors import InputError, RunError
 from distmoea.model.outcome import Outcome, Status
-from distmoea.workers.actor import HEADER, Actor
+from distmoea.workers.actor import HEADER, LATE, Actor
 from distmoea.workers.capacity import Capacity, needs_of
 from distmoea.workers.evaluator import timeout_reason
 from distmoea.workers.pool import NODE_LOST, Workload
@@ -44,6 +44,7 @@ class _Worker:
     """-1 while it starts, or is asked whether it is alive."""
     attempt: int = 0
     since: float = 0.0
+    design: bytes = b""
 
 
 class ActorPool:
@@ -94,8 +95,13 @@ class ActorPool:
 
     def submit(self, ids: Ints, X: Floats, attempt: int) -> None:
         worker = self._idle.popleft()
-        worker.id, worker.attempt, worker.since = int(ids[0]), attempt, self.now()
-        request = HEADER.pack(worker.id, attempt) + X[0].astype(np.float64, copy=False).tobytes()
+        worker.id, worker.attempt = int(ids[0]), attempt
+        worker.design = X[0].astype(np.float64, copy=False).tobytes()
+        self._request(worker)
+
+    def _request(self, worker: _Worker) -> None:
+        worker.since = self.now()
+        request = HEADER.pack(worker.id, worker.attempt, worker.since) + worker.design
         self._await(worker, worker.handle.evaluate.remote(request))
 
     def _await(self, worker: _Worker, reference: Any) -> None:
@@ -111,7 +117,9 @@ class ActorPool:
             if not (worker := self._calls.pop(call, None)):
                 continue  # It was overdue.
             reply = call.exception() or call.result()
-            if worker.id >= 0:
+            if reply == LATE:
+                self._request(worker)
+            elif worker.id >= 0:
                 outcomes.append(self._finished(worker, reply))
             elif worker.name:
                 self._answered(worker, reply)
