@@ -38,6 +38,14 @@ PAPER = {
     ("dtlz2", "spea2"): (5.064e-5, 4.774e-5, 0.0232716, 0.0015607),
 }
 GD, SPACING = range(2)
+READINGS = {
+    "the default": {},
+    '`space = "decision"`': {"space": "decision"},
+    '`bounds = "wrap"`, as printed': {"bounds": "wrap"},
+    '`bounds = "midpoint"`': {"bounds": "midpoint"},
+    "`CR = 0`: one variable crosses, much as the pseudo-code's `∧` prints it": {"CR": 0},
+    "`mutation_probability = 0`": {"mutation_probability": 0},
+}
 
 
 def measured(runs, problem, name, **options):
@@ -81,4 +89,13 @@ def section(runs):
                 p: alike(ours[p, "cde"][GD], values) for p, values in unmutated.items()
             },
         }
+    )
+
+    yield paragraph("CDE's mean GD under the other readings of the paper, and without its mutation.")
+    rows = [
+        [label, *(np.mean(measured(runs, p, "cde", **options)[GD]) for p in ("zdt1", "zdt4"))]
+        for label, options in READINGS.items()
+    ]
+    yield table(
+        ["reading", "ZDT1", "ZDT4"], [["the paper", *(PAPER[p, "cde"][0] for p in ("zdt1", "zdt4"))], *rows]
     )

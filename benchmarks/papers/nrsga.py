@@ -28,7 +28,8 @@ def section(runs):
         crossover with probability 0.8, and 0.01 for each bit to flip. The paper states no budget, and no
         bounds for SCH. Spacing divides by n, and spread is Deb's Δ, where the paper prints a form with
         squares. Its figures cannot be matched in absolute terms (see its GD on SCH), so the claims are judged
-        against our NSGA-II.""")
+        against our NSGA-II. NRSGA's fitness penalises both of two near neighbours, so they leave the
+        population together, and it does not protect the ends of the front.""")
     ours, rows = {}, []
     for problem, published in PAPER.items():
         for name, figures in zip(("nsga2", "nrsga"), published, strict=True):

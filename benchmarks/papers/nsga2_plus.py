@@ -41,7 +41,9 @@ def section(runs):
     yield "## NSGA-II+"
     yield paragraph(f"""Zhong, Zhao and Han's Tables I to VI: means of {SEEDS} runs, each figure as the
         paper's / ours. Both algorithms cross with probability 1 and η 15. Coverage C pairs the runs of one
-        seed, and spacing divides by n − 1. Table VII, of the time on the authors' machine, is left out.""")
+        seed, and spacing divides by n − 1. The paper states no population. Its two spacings on ZDT6 after 200
+        generations contradict its text, and may be swapped. Table VII, of the time on the authors' machine,
+        is left out.""")
     ours = {key: measured(runs, *key) for key in PAPER}
     rows = []
     for (generation, problem), published in PAPER.items():
