@@ -43,7 +43,6 @@ READINGS = {
     '`space = "decision"`': {"space": "decision"},
     '`bounds = "wrap"`, as printed': {"bounds": "wrap"},
     '`bounds = "midpoint"`': {"bounds": "midpoint"},
-    "`CR = 0`: one variable crosses, much as the pseudo-code's `∧` prints it": {"CR": 0},
     "`mutation_probability = 0`": {"mutation_probability": 0},
 }
 
@@ -99,3 +98,12 @@ def section(runs):
     yield table(
         ["reading", "ZDT1", "ZDT4"], [["the paper", *(PAPER[p, "cde"][0] for p in ("zdt1", "zdt4"))], *rows]
     )
+
+    yield paragraph("""The paper's pseudo-code prints `∧` where DE has `∨`. Taken literally, a trial takes at
+        most one variable from the mutant. `CR = 0`, which takes exactly one, gives these means.""")
+    rows = []
+    for (problem, name), (paper_gd, _, paper_spacing, _) in PAPER.items():
+        if name == "cde":
+            own_gd, own_spacing = np.mean(measured(runs, problem, name, CR=0), axis=1)
+            rows.append([problem.upper(), paper_gd, own_gd, paper_spacing, own_spacing])
+    yield table(["problem", "GD, paper", "GD, `CR = 0`", "spacing, paper", "spacing, `CR = 0`"], rows)
