@@ -57,6 +57,20 @@ def test_an_outcome_is_synced_before_it_counts(tmp_path, monkeypatch):
     assert counted == [(n, n) for n in range(1, 6)]
 
 
+def test_a_driver_that_loses_its_lock_during_a_write_starts_nothing_more(tmp_path, monkeypatch):
+    write, calls = journal.Journal.write, []
+
+    def write_and_be_replaced(self):
+        write(self)
+        if b'"first":3' in (tmp_path / "journal.jsonl").read_bytes():
+            next(tmp_path.glob("lock-*")).unlink()
+
+    monkeypatch.setattr(journal.Journal, "write", write_and_be_replaced)
+    with pytest.raises(dm.RunError, match="the lock is gone"):
+        quick(simple(lambda x: calls.append(x) or trade_off(x)), out=tmp_path)
+    assert len(calls) == 3
+
+
 def test_any_extra_output_is_the_same_from_disk(tmp_path):
     extras = {"text": "é\n\u2028\udc80", "big": 10**30, "nested": {1: (2, b"3")}, "inf": float("inf")}
     result = quick(simple(lambda x: trade_off(x) | extras), evaluations=2, out=tmp_path)

@@ -116,19 +116,13 @@ class DirectoryStore(Store):
     def write(self) -> None:
         if self._journal.waiting:
             self._lock.check()
-            try:
-                self._journal.write()
-            except OSError as error:
-                raise self._cannot_write(error) from None
+            self._guarded(self._journal.write)
 
     def sync(self) -> None:
         self.write()
         if self._journal.unsynced:
             start = time.monotonic()
-            try:
-                self._journal.sync()
-            except OSError as error:
-                raise self._cannot_write(error) from None
+            self._guarded(self._journal.sync)
             # Outcomes that come faster than the disk share a sync, so that it takes little of the driver.
             end = time.monotonic()
             self._next_sync = end + min(20 * (end - start), _MOST_UNSYNCED_SECONDS)
@@ -138,6 +132,14 @@ class DirectoryStore(Store):
             return early
         self.sync()
         return 0.0
+
+    def _guarded(self, step: Callable[[], None]) -> None:
+        try:
+            step()
+        except OSError as error:
+            raise self._cannot_write(error) from None
+        # A driver that hung in the step may have been replaced, and must start no more attempts.
+        self._lock.check()
 
     def _cannot_write(self, error: OSError) -> RunError:
         return RunError(f"{self.directory / JOURNAL}: cannot write: {error.strerror}")
