@@ -41,6 +41,16 @@ def test_a_snapshot_spares_the_resume_from_repeating_draws(tmp_path):
     assert len(repaired) < 10
 
 
+def test_a_snapshot_of_other_code_is_passed_over(tmp_path, monkeypatch):
+    repaired = []
+    problem = simple(repair=lambda x: repaired.append(x) or x)
+    quick(problem, evaluations=50, out=tmp_path)
+    monkeypatch.setattr("distmoea.store.snapshots._release", lambda: f"{dm.__version__}+changed")
+    repaired.clear()
+    assert len(quick(problem, evaluations=51, out=tmp_path).history) == 51
+    assert len(repaired) > 50
+
+
 @pytest.mark.parametrize("algorithm", ["nsga2", "auto"])
 def test_a_journal_cut_anywhere_resumes_to_the_same_result(tmp_path, monkeypatch, algorithm):
     monkeypatch.setattr(loop, "_TICK_SECONDS", 0)

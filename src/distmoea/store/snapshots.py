@@ -1,7 +1,9 @@
 """The search's state at a place in the journal. It only makes resuming quick."""
 
+import functools
 import io
 import json
+import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,14 @@ SNAPSHOTS = "snapshots"
 _ARRAY = "$array"
 
 
+@functools.cache
+def _release() -> str:
+    """Names the code that gives a state its meaning. Installs from git differ under one version number."""
+    package = Path(__file__).parents[1]
+    sources = (path for part in ("algorithms", "driver") for path in sorted((package / part).rglob("*.py")))
+    return f"{VERSION}+{zlib.crc32(b''.join(path.read_bytes() for path in sources)):08x}"
+
+
 def encode(state: Mapping[str, Any], position: Position) -> bytes:
     """An .npz file: the arrays, and JSON for the rest."""
     arrays: dict[str, Any] = {}
@@ -28,7 +38,7 @@ def encode(state: Mapping[str, Any], position: Position) -> bytes:
         arrays[name := str(len(arrays))] = value
         return {_ARRAY: name}
 
-    content = {"version": VERSION, "journal": [position.size, position.crc], "state": state}
+    content = {"version": _release(), "journal": [position.size, position.crc], "state": state}
     arrays["json"] = np.frombuffer(json.dumps(content, default=stand_in).encode(), dtype=np.uint8)
     np.savez(buffer := io.BytesIO(), allow_pickle=False, **arrays)
     return buffer.getvalue()
@@ -49,7 +59,7 @@ def usable(directory: Path) -> Iterator[dict[str, Any]]:
     for path in sorted((directory / SNAPSHOTS).glob("*.npz"), reverse=True):
         try:
             content = _decode(path)
-            if content["version"] != VERSION or not begins_with(directory / JOURNAL, *content["journal"]):
+            if content["version"] != _release() or not begins_with(directory / JOURNAL, *content["journal"]):
                 continue
         except Exception:  # A damaged zip file can raise nearly anything.
             continue
