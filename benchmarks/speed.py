@@ -120,11 +120,13 @@ def optuna_on_sqlite(count):
 
 def through_ray(rounds, count):
     with connected(cpus=ACTORS):
-        ours, bare = np.median([(ours_on_ray(count), bare_ray(count)) for _ in range(rounds)], axis=0)
+        pairs = np.array([(ours_on_ray(count), bare_ray(count)) for _ in range(rounds)])
+    ours, bare = np.median(pairs, axis=0)
     rates = {"distmoea": ours, "bare Ray actors": bare, "Optuna on SQLite": optuna_on_sqlite(count // 40)}
     print("| empty objective | evaluations a second | ours ÷ its |\n|---|---|---|")
     for name, rate in rates.items():
         print(f"| {name} | {rate:,.1f} | {ours / rate:.2f} |")
+    print("\nOurs ÷ bare, round by round:", *(f"{a / b:.2f}" for a, b in pairs))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ from distmoea.store.reader import read_run
 from distmoea.workers.runtime import connected
 
 MEDIAN, SIGMA = 0.3, 0.8
+# Each schedule, its part of the evaluations, and its window.
+RUNS = (("async", 1, None), ("ordered", 0.7, 100), ("ordered", 0.8, 320), ("generational", 0.5, None))
 ZDT1 = dm.testproblems.get("zdt1")
 
 
@@ -50,18 +52,20 @@ def pymoo_share(workers, population, generations):
 
     @ray.remote(num_cpus=1)
     class Worker:
-        def evaluate(self, x):
+        def evaluate(self, row, x):
             start = time.monotonic()
             pause(x.view(np.uint64))
-            return ZDT1.function.outputs(x[None])[0], time.monotonic() - start
+            return row, ZDT1.function.outputs(x[None])[0], time.monotonic() - start
 
     actors = [Worker.remote() for _ in range(workers)]
-    ray.get([actor.evaluate.remote(np.zeros(30)) for actor in actors])
+    ray.get([actor.evaluate.remote(0, np.zeros(30)) for actor in actors])
     pool, seconds = ray.util.ActorPool(actors), []
 
     class OnActors(Problem):
         def _evaluate(self, X, out, *_, **__):
-            F, taken = zip(*pool.map(lambda actor, x: actor.evaluate.remote(x), list(X)), strict=True)
+            # An ordered map would leave a free actor waiting for the slow design before its own.
+            replies = pool.map_unordered(lambda actor, job: actor.evaluate.remote(*job), list(enumerate(X)))
+            _, F, taken = zip(*sorted(replies), strict=True)
             out["F"] = np.array(F)
             seconds.extend(taken)
 
@@ -79,12 +83,14 @@ def main():
     print("| run | pool full to last issue | whole run, workers that are up | whole run, start-up too |")
     print("|---|---|---|---|")
     with connected(cpus=workers):
-        for schedule, part in (("async", 1), ("ordered", 0.8), ("generational", 0.5)):
+        for schedule, part, window in RUNS:
             with tempfile.TemporaryDirectory() as out:
                 options = {"algorithm": "nsga2", "schedule": schedule, "evaluations": int(budget * part)}
+                options["window"] = window
                 dm.optimize(slow_zdt1(), workers=workers, seed=1, out=out, **options)
                 shares = busy_shares(read_run(out), workers)
-            print(f"| `{schedule}` |", *(f"{share:.1%} |" for share in shares), flush=True)
+            name = f"`{schedule}`" + (f", window {window}" if window else "")
+            print(f"| {name} |", *(f"{share:.1%} |" for share in shares), flush=True)
         share = pymoo_share(workers, 100, max(2, budget // 300))
         print(f"| pymoo's NSGA-II | {share:.1%} | | |")
 

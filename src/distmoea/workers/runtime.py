@@ -32,8 +32,8 @@ _SETTINGS = {
     "RAY_grpc_client_keepalive_time_ms": "70000",
     "RAY_grpc_client_keepalive_timeout_ms": "50000",
 }
-# Ray's own paragraphs on what the pool reports in a line.
-_RETOLD = ("A worker died or was killed", "The node with node id")
+# Ray's own paragraphs on what the pool reports in a line, or on more workers than cores, which is meant.
+_RETOLD = ("A worker died or was killed", "The node with node id", "worker processes have been started")
 # Ray keeps the first token that it reads for the life of the process.
 _token = ""
 
