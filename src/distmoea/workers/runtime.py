@@ -6,6 +6,7 @@ import functools
 import logging
 import math
 import os
+import re
 import shutil
 import signal
 import sys
@@ -33,7 +34,7 @@ _SETTINGS = {
     "RAY_grpc_client_keepalive_timeout_ms": "50000",
 }
 # Ray's own paragraphs on what the pool reports in a line, or on more workers than cores, which is meant.
-_RETOLD = ("A worker died or was killed", "The node with node id", "worker processes have been started")
+_RETOLD = re.compile("^A worker died or was killed|^The node with node id|worker processes have been started")
 # Ray keeps the first token that it reads for the life of the process.
 _token = ""
 
@@ -147,7 +148,7 @@ def _without_retold() -> Iterator[None]:
     usual = module.print_to_stdstream
 
     def show(data: dict[str, Any], ignore_prefix: bool) -> None:
-        if data.get("pid") != "raylet" or not all(line.startswith(_RETOLD) for line in data["lines"]):
+        if data.get("pid") != "raylet" or not all(map(_RETOLD.search, data["lines"])):
             usual(data, ignore_prefix)
 
     module.print_to_stdstream = show
