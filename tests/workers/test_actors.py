@@ -147,3 +147,10 @@ def test_a_worker_with_another_release_is_refused(monkeypatch):
     monkeypatch.setattr("distmoea.workers.shipping.VERSION", "0.0.1")
     with pytest.raises(dm.RunError, match=r"has distmoea .* and the driver has 0\.0\.1"):
         on_ray(simple(), workers=1)
+
+
+def test_what_a_worker_prints_stays_out_of_standard_output(capsys):
+    on_ray(simple(lambda x: print("said by a worker") or trade_off(x)), evaluations=1)
+    heard = []
+    wait_for(lambda: heard.append(capsys.readouterr()) or "said by a worker" in "".join(heard[-1]))
+    assert "said by a worker" in heard[-1].err

@@ -65,7 +65,7 @@ def connected(
             stack.enter_context(_environment(_process_token(folder)))
             daemons = private_home(folder) | LOOPBACK_ONLY
             options |= _embedded_options(folder, cpus if each <= machine_cpus() else 0)
-        stack.enter_context(_without_retold())
+        stack.enter_context(_as_messages())
         connection = _Connection(options, daemons, folder)
         stack.callback(connection.close)
         connection.open(check)
@@ -142,14 +142,17 @@ def _process_token(folder: Path) -> dict[str, str]:
 
 
 @contextlib.contextmanager
-def _without_retold() -> Iterator[None]:
-    """Ray's settings could silence these only along with all that the user's code prints."""
+def _as_messages() -> Iterator[None]:
+    """Sends what Ray forwards to standard error, since it may come at any time and spoil a command's data.
+
+    Leaves out _RETOLD, which Ray's settings could silence only along with all that the user's code prints.
+    """
     module = _ray()._private.worker
     usual = module.print_to_stdstream
 
     def show(data: dict[str, Any], ignore_prefix: bool) -> None:
         if data.get("pid") != "raylet" or not all(map(_RETOLD.search, data["lines"])):
-            usual(data, ignore_prefix)
+            usual(data | {"is_err": True}, ignore_prefix)
 
     module.print_to_stdstream = show
     try:
