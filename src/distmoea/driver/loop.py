@@ -187,6 +187,7 @@ class Loop:
         self._next_tick = end + max(_TICK_SECONDS, 50 * min(end - start, 1.0))
 
     def publish(self) -> None:
+        """Syncs first, so that no count is shown that a power cut could take back."""
         self._store.sync()
         if self._store.directory:
             running = [self._run.elapsed - since for since in self._since.values()]

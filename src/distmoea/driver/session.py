@@ -112,7 +112,6 @@ def _recorded(
             run.population_ids = proposer.final_population()
             store.add(records.population, run.population_ids)
         store.add(records.stop, run)
-        store.sync()
         loop.publish()
         if on_end and run.directory:
             on_end(run)
