@@ -43,11 +43,14 @@ class SimulatedPool:
     def now(self):
         return self._clock
 
+    def advance(self, seconds):
+        """The driver has been busy for this long."""
+        self._clock += seconds
+        self.driver_seconds += seconds
+
     def _charge_driver(self, calls=0):
         if self._call_seconds and self._left:
-            seconds = time.perf_counter() - self._left + calls * self._call_seconds
-            self._clock += seconds
-            self.driver_seconds += seconds
+            self.advance(time.perf_counter() - self._left + calls * self._call_seconds)
 
     def submit(self, ids, X, attempt):
         self._charge_driver(calls=1)

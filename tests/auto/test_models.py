@@ -21,7 +21,7 @@ def fitted(function):
 
 def surrogate(F, G=None):
     task = make_task(levels=(0,) * 4, constraints=0 if G is None else G.shape[1])
-    return Surrogate(Encoding(task), evaluated(F, U, G), len(U), new_tunings(task))
+    return Surrogate(task, Encoding(task), evaluated(F, U, G), len(U), new_tunings(task))
 
 
 def test_a_model_predicts_an_output_that_spans_ten_decades():

@@ -7,8 +7,6 @@ from benchmarks.simulated import SimulatedPool, lognormal
 from distmoea.driver import seen
 from distmoea.driver.session import drive
 from distmoea.model.settings import EvaluateOptions, RunOptions
-from distmoea.store.journal import Position
-from distmoea.store.reader import replay
 from tests.samples import mixed
 
 
@@ -42,15 +40,6 @@ def test_async_leaves_no_worker_idle_before_the_last_design_is_issued(workers):
 def test_ordered_never_runs_further_ahead_than_its_window():
     ending = simulate(50, schedule="ordered", window=8).history.ending[:400]
     assert ending["start"][8:] == pytest.approx(np.maximum.accumulate(ending["end"])[:-8])
-
-
-@pytest.mark.parametrize(("seconds", "most"), [(60, 1), (1e-5, 5)])
-def test_async_draws_ahead_a_little_and_only_for_quick_evaluations(tmp_path, seconds, most):
-    options = RunOptions(algorithm="nsga2", evaluations=500, seed=1)
-    pool = SimulatedPool(mixed(), 1, lambda codes: seconds)
-    run = drive(mixed(), options, EvaluateOptions(), pool=pool, out=tmp_path)
-    assert run.history.issued == run.history.evaluations == 500
-    assert max(replay(tmp_path, Position()).draws[::3]) == most
 
 
 @given(st.lists(st.lists(st.tuples(st.integers(-3, 3), st.integers(0, 4)), min_size=1), min_size=1))

@@ -41,6 +41,11 @@ class Task:
     """Which designs are new and meet the constraints on variables alone. Costs no evaluation."""
     pending: Callable[[], Floats]
     """The designs that are issued and not yet told."""
+    pause: Callable[[], None] = lambda: None
+    """Lets the driver serve its workers. A slow `ask` should call it every few milliseconds.
+
+    Nothing that the search can see changes by it.
+    """
 
     @property
     def n_variables(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from distmoea.driver.progress import FrontTracker, Progress, Stall
 from distmoea.driver.proposer import Proposer
+from distmoea.driver.reserve import Reserve
 from distmoea.driver.retries import Retries
 from distmoea.driver.schedule import Schedule
 from distmoea.driver.signals import Signals
@@ -22,13 +23,12 @@ from distmoea.workers.pool import Pool
 # With no success yet, this many failures end the run.
 HOPELESS = 20
 _WAIT_SECONDS = 0.25
+# A pool that is given no time at all does not tend its workers.
+_MOMENT = 1e-6
 _TICK_SECONDS = 0.5
 # A snapshot follows this much work in the algorithm, which a resume would repeat, or this much time.
 _SNAPSHOT_WORK = 1.0
 _SNAPSHOT_SECONDS = 30.0
-# Evaluations quicker than this wait mostly for the driver, which then draws a few designs ahead.
-_QUICK_SECONDS = 1e-3
-_MOST_AHEAD = 15
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,9 @@ class Loop:
             self._stall = Stall(history, proposer.sequence, options.stall, options.stall_tolerance)
         self.tracker = FrontTracker(run)
         self._queue: list[int] = history.pending().tolist()
-        self._flying = self._ahead = 0
+        self._flying, self._drawing = 0, False
         # An inline run stays reproducible, so the clock must not steer it.
-        self._quick = _QUICK_SECONDS if options.backend == "ray" else 0.0
+        self._paced, self._reserve = options.backend == "ray", Reserve()
         # When each worker's attempt began, by its first id.
         self._since: dict[int, float] = {}
         self._ending = "exhausted" if proposer.exhausted else ""
@@ -84,19 +84,14 @@ class Loop:
 
     def run(self, pool: Pool, signals: Signals) -> str:
         """Returns why it ended. What is then still in flight is issued again by a resume."""
-        run, history, callback = self._run, self._history, self._observers.callback
-        self._offset = run.elapsed - pool.now()
-        deadline, heard = run.elapsed + self._time_limit, history.finished
+        run, self._pool, self._signals = self._run, pool, signals
+        self._offset, self._heard = run.elapsed - pool.now(), self._history.finished
+        deadline, self._proposer.on_pause = run.elapsed + self._time_limit, self._serve
         try:
             while True:
                 self._resize(pool.size)
-                if callback and history.finished > heard:
-                    heard = history.finished
-                    self._store.sync()
-                    if callback(self._progress()):
-                        self._ending = "callback"
-                if not signals.received:
-                    self._dispatch(pool)
+                self._call_back()
+                behind = self._dispatch()
                 # After dispatch, so that workers compute while the disk syncs.
                 unsynced = self._store.sync_soon()
                 if reason := self.finished():
@@ -104,13 +99,7 @@ class Loop:
                 if time.monotonic() >= self._next_tick:
                     self._tick()
                 last = signals.received or run.elapsed >= deadline
-                outcomes = pool.wait(0 if last else unsynced or _WAIT_SECONDS)
-                run.elapsed = round(pool.now() + self._offset, 6)
-                for outcome in outcomes:
-                    # The signal that stops the driver often kills simulations too: no fault of theirs.
-                    if outcome.status == "ok" or not signals.received:
-                        self._record(outcome)
-                self._store.write()
+                self._collect(0 if last else _MOMENT if behind else unsynced or _WAIT_SECONDS)
                 if last:
                     signals.check()
                     return self.finished() or "time_limit"
@@ -118,22 +107,67 @@ class Loop:
             self._since.clear()
             self._resize(0)
 
+    def _serve(self) -> None:
+        """All that cannot wait for the end of a slow draw."""
+        if self._flying and not self._signals.received:
+            self._collect(0)
+            self._call_back()
+            self._hand_out()
+            self._store.sync_soon()
+
+    def _collect(self, seconds: float) -> None:
+        outcomes = self._pool.wait(seconds)
+        self._run.elapsed = round(self._pool.now() + self._offset, 6)
+        for outcome in outcomes:
+            # The signal that stops the driver often kills simulations too: no fault of theirs.
+            if outcome.status == "ok" or not self._signals.received:
+                self._record(outcome)
+        self._store.write()
+
+    def _call_back(self) -> None:
+        if self._observers.callback and self._history.finished > self._heard:
+            self._heard = self._history.finished
+            self._store.sync()
+            if self._observers.callback(self._progress()):
+                self._ending = "callback"
+
     def _resize(self, workers: int) -> None:
         if workers != self._workers or not self._history.pool_sizes:
             self._workers = workers
             self._history.pool_sizes.append((self._run.elapsed, workers))
             self._store.add(records.pool, self._run.elapsed, workers)
 
-    def _dispatch(self, pool: Pool) -> None:
-        queue, history = self._queue, self._history
-        while pool.free and self._ending != "callback":
-            room = self._budget - history.evaluations - self._flying
-            if room <= 0 or not (queue or self._draw(min(room, pool.free + self._ahead))):
-                return
+    def _dispatch(self) -> bool:
+        """Gives every free worker designs, and fills the reserve.
+
+        It leaves off, and says so, if outcomes came meanwhile: they could keep it drawing for ever.
+        """
+        finished = self._history.finished
+        self._hand_out()
+        while (wanted := self._wanted()) > 0 and self._draw(wanted):
+            self._hand_out()
+            if self._history.finished > finished:
+                return True
+        return False
+
+    def _room(self) -> int:
+        """How many more designs may be started."""
+        if self._ending == "callback" or self._signals.received:
+            return 0
+        return self._budget - self._history.evaluations - self._flying
+
+    def _wanted(self) -> int:
+        pool = self._pool
+        wanted = pool.free * pool.batch + self._reserve.size(pool.size) if self._paced else pool.free
+        return min(wanted, self._room()) - len(self._queue)
+
+    def _hand_out(self) -> None:
+        pool, queue = self._pool, self._queue
+        while queue and pool.free and (room := self._room()) > 0:
             count = 1 if self._retries.earlier else min(room, pool.batch, len(queue))
             first, ids = queue[0], np.array(queue[:count])
             del queue[:count]
-            pool.submit(ids, history.X.take(ids, axis=0), self._retries.attempt(first))
+            pool.submit(ids, self._history.X.take(ids, axis=0), self._retries.attempt(first))
             self._flying += count
             self._since[first] = self._run.elapsed
 
@@ -144,25 +178,29 @@ class Loop:
         if self._stall and self._stall(told):
             self._ending = "stall"
             return False
-        start = time.monotonic()
+        start, clock, self._drawing = time.monotonic(), self._pool.now(), True
         proposer.tell(told)
         count = count or proposer.generation_size()
         X, operators = proposer.draw(count)
         self._work += time.monotonic() - start
+        self._reserve.drew(self._pool.now() - clock)
         self._store.add(records.issue, history.issued, X, operators, count, told)
         self._store.write()
         self._queue.extend(history.issue(X, operators).tolist())
-        if proposer.exhausted:
+        self._drawing = False
+        if proposer.exhausted and not self._ending:
             self._ending = "exhausted"
         return bool(operators)
 
     def _record(self, outcome: Outcome) -> None:
+        self._flying -= len(outcome.ids)
+        if outcome.status == "unstarted":
+            self._queue[:0] = outcome.ids.tolist()
+            return
         outcome.start = round(outcome.start + self._offset, 6)
         outcome.end = round(outcome.end + self._offset, 6)
-        self._flying -= len(outcome.ids)
         self._since.pop(first := int(outcome.ids[0]), None)
-        # At most a hundredth of the history, so that the algorithm knows nearly as much.
-        self._ahead = min(first // 100, _MOST_AHEAD) if outcome.end - outcome.start < self._quick else 0
+        self._reserve.evaluated(outcome.end - outcome.start)
         again = self._retries.again(outcome)
         self._store.add(records.outcome, outcome, final=not again)
         if again:
@@ -196,7 +234,8 @@ class Loop:
             self._observers.watch(self._progress())
 
     def snapshot(self) -> None:
-        if self._store.directory and self._proposer.draws > self._snapshot_draws:
+        # An error may have cut a draw short, and left the search in no state to keep.
+        if self._store.directory and self._proposer.draws > self._snapshot_draws and not self._drawing:
             self._store.add(records.population, self._proposer.population())
             self._store.snapshot(self._proposer.state)
             self._work, self._snapshot_draws = 0.0, self._proposer.draws

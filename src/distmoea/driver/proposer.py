@@ -52,7 +52,9 @@ class Proposer:
             sample=functools.partial(sample, settings["sampling"], self._rng, len(space.free)),
             allowed=self._allowed,
             pending=lambda: space.to_unit(history.X[self._untold()]),
+            pause=lambda: self.on_pause(),
         )
+        self.on_pause: Callable[[], None] = lambda: None
         self._algorithm = algorithm
         self._search = self._start()
         self.draws = self.told = 0

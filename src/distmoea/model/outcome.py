@@ -12,12 +12,13 @@ from distmoea.model.definition import RESERVED, Definition
 from distmoea.model.errors import EvaluationError, suggest
 
 # "lost" is an attempt whose worker died. It is never an evaluation's final status.
-Status = Literal["ok", "failed", "timeout", "lost"]
+# "unstarted" is no attempt, and is not recorded: a worker hands those designs back.
+Status = Literal["ok", "failed", "timeout", "lost", "unstarted"]
 
 
 @dataclass(slots=True)
 class Outcome:
-    """The end of one attempt. It has several ids only when a vectorised call succeeded on them all.
+    """The end of one attempt. It has several ids only if unstarted, or if a vectorised call succeeded.
 
     `Y` is None unless the status is "ok". `start` and `end` are seconds on the run's clock, which
     stands still between restarts. `directory` is the name of the attempt's directory, if it left one.

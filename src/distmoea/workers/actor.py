@@ -4,32 +4,29 @@ import contextlib
 import dataclasses
 import math
 import os
-import pickle
 import re
 import signal
-import struct
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import ray
 
+from distmoea.model.arrays import Floats, Ints
 from distmoea.model.errors import InputError, RunError
+from distmoea.model.outcome import Outcome
 from distmoea.model.reference import user_traceback
 from distmoea.model.version import VERSION
+from distmoea.workers.batching import CALL_SECONDS
+from distmoea.workers.calls import LATE, pack_reply, unpack_request
 from distmoea.workers.environment import restore_home
 from distmoea.workers.evaluator import Evaluator
 from distmoea.workers.pool import host_name
 from distmoea.workers.shipping import Files, Parcel, take_directory, unpack_once
 
-# A request has the id, the attempt and the driver's clock, and then the design as floats.
-HEADER = struct.Struct("<qqd")
-# The reply to a request that took this much longer on its way than the one before, as across a network
-# that was cut. The design may be finished elsewhere by now. If not, the driver asks again.
-LATE = b""
+# A request is late if it took this much longer on its way than the one before.
 _LATE_SECONDS = 2
 # A node that is shut down may lose its solvers a moment before its workers. A failure that looks like
 # that is held back this long, so that it is lost with the worker and costs no budget.
@@ -38,8 +35,6 @@ _HELD_SECONDS = 2
 
 
 class Actor:
-    """`evaluate` takes and gives bytes, which alone skip Ray's costly serialiser."""
-
     def __init__(self) -> None:
         restore_home()
         # Ray's handler raises SystemExit inside the user's code, which would fail the design.
@@ -73,23 +68,26 @@ class Actor:
         return host_name()
 
     def evaluate(self, request: bytes) -> bytes:
-        id, attempt, sent = HEADER.unpack_from(request)
-        before, self._lag = self._lag, time.monotonic() - sent
+        ids, X, attempt, sent = unpack_request(request)
+        start = time.monotonic()
+        before, self._lag = self._lag, start - sent
         if self._lag - before > _LATE_SECONDS:
             return LATE
-        X = np.frombuffer(request, offset=HEADER.size)[None].copy()
-        outcome = self._evaluator.run(np.array([id]), X, attempt)
+        endings = []
+        for row in range(len(ids)):
+            endings.append(self._attempt(ids[row : row + 1], X[row : row + 1], attempt))
+            if time.monotonic() - start > CALL_SECONDS:
+                break
+        return pack_reply(endings)
+
+    def _attempt(self, id: Ints, X: Floats, attempt: int) -> tuple[Outcome, Files | None]:
+        outcome = self._evaluator.run(id, X, attempt)
         if outcome.status == "failed" and _STOPPED.search(outcome.error):
             time.sleep(_HELD_SECONDS)
-        files = None
-        if outcome.directory and self._local != self._shared:
-            files = take_directory(self._local / outcome.directory)
-            outcome.error = outcome.error.replace(str(self._local), str(self._shared))
-        Y = None if outcome.Y is None else outcome.Y.tolist()
-        seconds = outcome.end - outcome.start
-        return pickle.dumps(
-            (outcome.status, Y, outcome.error, outcome.extras, outcome.directory, seconds, files)
-        )
+        if not outcome.directory or self._local == self._shared:
+            return outcome, None
+        outcome.error = outcome.error.replace(str(self._local), str(self._shared))
+        return outcome, take_directory(self._local / outcome.directory)
 
     def stop(self) -> None:
         self._evaluator.close()

@@ -1,9 +1,9 @@
 """A pool of Ray actors that follows the cluster's size and replaces its dead."""
 
 import contextlib
+import itertools
 import logging
 import math
-import pickle
 import queue
 import secrets
 import time
@@ -19,7 +19,9 @@ from ray.exceptions import OutOfMemoryError, RayError
 from distmoea.model.arrays import Floats, Ints
 from distmoea.model.errors import InputError, RunError
 from distmoea.model.outcome import Outcome, Status
-from distmoea.workers.actor import HEADER, LATE, Actor
+from distmoea.workers.actor import Actor
+from distmoea.workers.batching import Batching
+from distmoea.workers.calls import LATE, pack_request, unpack_reply
 from distmoea.workers.capacity import Capacity, needs_of
 from distmoea.workers.evaluator import timeout_reason
 from distmoea.workers.pool import NODE_LOST, Workload
@@ -36,20 +38,23 @@ _FAILED_STARTS = 5
 
 
 @dataclass(slots=True)
+class _Job:
+    ids: Ints
+    X: Floats
+    attempt: int
+
+
+@dataclass(slots=True)
 class _Worker:
     handle: Any
     name: str = ""
     """Empty until it is up."""
-    id: int = -1
-    """-1 while it starts, or is asked whether it is alive."""
-    attempt: int = 0
+    job: _Job | None = None
+    """None while it starts, is idle, or is asked whether it is alive."""
     since: float = 0.0
-    design: bytes = b""
 
 
 class ActorPool:
-    batch = 1
-
     def __init__(self, workload: Workload, most: int, wanted: int | None) -> None:
         """It never has over `most` workers. `wanted` is the user's number, or None for all that fit."""
         options = workload.options
@@ -74,7 +79,7 @@ class ActorPool:
         self._next_notice = self.now() + 20
         self._private = is_private()
         self._marker = workload.simulations.parent / f".seen-{secrets.token_hex(4)}"
-        self._capacity = Capacity(needs_of(options))
+        self._capacity, self._batching = Capacity(needs_of(options)), Batching()
 
     def open(self) -> None:
         fit = self._capacity.workers
@@ -87,6 +92,11 @@ class ActorPool:
         self._marker.touch()
 
     @property
+    def batch(self) -> int:
+        # A call that times out would not say which of its designs did.
+        return self._batching.size(self.size) if self._limit == math.inf else 1
+
+    @property
     def free(self) -> int:
         return len(self._idle)
 
@@ -94,14 +104,11 @@ class ActorPool:
         return time.monotonic()
 
     def submit(self, ids: Ints, X: Floats, attempt: int) -> None:
-        worker = self._idle.popleft()
-        worker.id, worker.attempt = int(ids[0]), attempt
-        worker.design = X[0].astype(np.float64, copy=False).tobytes()
-        self._request(worker)
+        self._request(self._idle.popleft(), _Job(ids, X, attempt))
 
-    def _request(self, worker: _Worker) -> None:
-        worker.since = self.now()
-        request = HEADER.pack(worker.id, worker.attempt, worker.since) + worker.design
+    def _request(self, worker: _Worker, job: _Job) -> None:
+        worker.job, worker.since = job, self.now()
+        request = pack_request(job.ids, job.X, job.attempt, worker.since)
         self._await(worker, worker.handle.evaluate.remote(request))
 
     def _await(self, worker: _Worker, reference: Any) -> None:
@@ -117,10 +124,10 @@ class ActorPool:
             if not (worker := self._calls.pop(call, None)):
                 continue  # It was overdue.
             reply = call.exception() or call.result()
-            if reply == LATE:
-                self._request(worker)
-            elif worker.id >= 0:
-                outcomes.append(self._finished(worker, reply))
+            if worker.job and reply == LATE:
+                self._request(worker, worker.job)
+            elif worker.job:
+                outcomes += self._finished(worker, worker.job, reply)
             elif worker.name:
                 self._answered(worker, reply)
             else:
@@ -139,7 +146,7 @@ class ActorPool:
         self._marker.unlink(missing_ok=True)
         with contextlib.suppress(RayError):
             for worker in self._calls.values():
-                if worker.name and worker.id < 0:
+                if worker.name and not worker.job:
                     self._idle.append(worker)
                 else:
                     _kill(worker)
@@ -150,27 +157,28 @@ class ActorPool:
             # So that Ray does not call back into Python while that shuts down.
             futures.wait([*self._calls, *stops], 2)
 
-    def _finished(self, worker: _Worker, reply: Any) -> Outcome:
+    def _finished(self, worker: _Worker, job: _Job, reply: Any) -> list[Outcome]:
         if isinstance(reply, Exception):
             self._call_the_roll()
-            return self._drop(worker, "lost", _loss_reason(reply))
-        status, Y, error, extras, directory, seconds, files = pickle.loads(reply)
+            return self._drop(worker, job, "lost", _loss_reason(reply))
+        worker.job, outcomes = None, []
         self._idle.append(worker)
-        if files is not None:
-            try:
-                write_files(files, self._workload.simulations / directory)
-            except OSError as fault:
-                log.warning("cannot keep the directory of evaluation %d: %s", worker.id, fault)
-        ids, Y, start = np.array([worker.id]), Y and np.array(Y), worker.since
-        return Outcome(
-            ids, status, Y, error, extras, directory, worker.attempt, worker.name, start, start + seconds
-        )
+        for outcome, files in unpack_reply(reply, job.ids, job.attempt, worker.name, worker.since):
+            outcomes.append(outcome)
+            self._batching.note(outcome)
+            if files is not None:
+                try:
+                    write_files(files, self._workload.simulations / outcome.directory)
+                except OSError as fault:
+                    log.warning("cannot keep the directory of evaluation %d: %s", outcome.ids[0], fault)
+        if len(rest := job.ids[len(outcomes) :]):
+            outcomes.append(Outcome(rest, "unstarted"))
+        return outcomes
 
     def _call_the_roll(self) -> None:
         """Idle workers may have died too. A design must not go from one to the next and be blamed."""
         while self._idle:
             worker = self._idle.popleft()
-            worker.id = -1
             self._await(worker, worker.handle.__ray_ready__.remote())
 
     def _answered(self, worker: _Worker, reply: Any) -> None:
@@ -180,12 +188,15 @@ class ActorPool:
         else:
             self._idle.append(worker)
 
-    def _drop(self, worker: _Worker, status: Status, reason: str) -> Outcome:
+    def _drop(self, worker: _Worker, job: _Job, status: Status, reason: str) -> list[Outcome]:
+        """Designs that shared the call share its end. The driver tries each again alone."""
         _kill(worker)
         self.size -= 1
-        outcome = Outcome(np.array([worker.id]), status, error=reason, attempt=worker.attempt)
-        outcome.worker, outcome.start, outcome.end = worker.name, worker.since, self.now()
-        return outcome
+        edges = np.linspace(worker.since, self.now(), len(job.ids) + 1).tolist()
+        return [
+            Outcome(id, status, error=reason, attempt=job.attempt, worker=worker.name, start=start, end=end)
+            for id, (start, end) in zip(job.ids[:, None], itertools.pairwise(edges), strict=True)
+        ]
 
     def _started(self, worker: _Worker, reply: Any) -> None:
         if isinstance(reply, str):
@@ -236,13 +247,15 @@ class ActorPool:
             cause = "they are starting, or other jobs hold the nodes" if fit else self._capacity.shortfall()
             log.warning("waiting for workers: %s", cause)
             self._next_notice = now + 300
-        if self._limit == math.inf:
-            return []
-        overdue = [call for call, w in self._calls.items() if w.id >= 0 and now - w.since > self._limit]
-        # The driver may have been busy while a reply came in time.
-        overdue = [call for call in overdue if not call.done()]
-        reason = timeout_reason(self._workload.options.timeout)
-        return [self._drop(self._calls.pop(call), "timeout", reason) for call in overdue]
+        return self._end_overdue(now) if self._limit < math.inf else []
+
+    def _end_overdue(self, now: float) -> list[Outcome]:
+        reason, outcomes = timeout_reason(self._workload.options.timeout), []
+        for call, worker in list(self._calls.items()):
+            # The driver may have been busy while a reply came in time.
+            if worker.job and now - worker.since > self._limit and not call.done():
+                outcomes += self._drop(self._calls.pop(call), worker.job, "timeout", reason)
+        return outcomes
 
 
 def _kill(worker: _Worker) -> None:

@@ -95,6 +95,7 @@ def plan(
     if not len(last.U):
         return []
     for _ in range(min(3 + task.n_variables // 35, 7)):
+        task.pause()
         last = _survivors(last, frame, guides, hopeful)
         last = last.join(_offspring(last.U, count, task, surrogate))
     pools = {"screened": first, "between": _between(standing, 2 * count, task)}
@@ -108,6 +109,7 @@ def plan(
     believed = frame.reach(flying.F[0, flying.chance > 0.5], rays).max(axis=0, initial=0)
     covered, picks = np.maximum(standing.covered(rays), believed), []
     for name in sources:
+        task.pause()
         shortlist = shortlists[name]
         if not shortlist.open.any():
             continue

@@ -138,7 +138,8 @@ class AutoSearch(Search):
         chance *= 0.25 + 0.75 / (1 + (self._task.n_variables / 20) ** 2)
         if survey := len(self._archive) > 2 * self._start and rng.random() < chance:
             sources, focus = [SURVEY] * len(sources), on_regions(standing, self._encoding, rng)
-        surrogate = Surrogate(self._encoding, focus.designs, self._training, self._tunings[int(survey)])
+        tunings = self._tunings[int(survey)]
+        surrogate = Surrogate(self._task, self._encoding, focus.designs, self._training, tunings)
         return plan(sources, focus, standing, surrogate, self._task)
 
     def _standing(self) -> Standing:

@@ -54,9 +54,9 @@ def _penalised(Y: Floats) -> Bools:
 class Surrogate:
     """`near` lists the training designs, the most relevant first, failed ones too."""
 
-    def __init__(self, encoding: Encoding, near: Evaluated, size: int, tunings: Floats) -> None:
+    def __init__(self, task: Task, encoding: Encoding, near: Evaluated, size: int, tunings: Floats) -> None:
         """Each model learns from up to `size` designs, and updates its row of `tunings`."""
-        failed = np.isinf(near.violation)
+        self._pause, failed = task.pause, np.isinf(near.violation)
         failed[~failed] = _penalised(np.hstack([near.F, near.G])[~failed])
         solved = near[np.flatnonzero(~failed)[:size]]
         self._objectives = solved.F.shape[1]
@@ -71,7 +71,10 @@ class Surrogate:
         steps = max(steps, min(solved.U.shape[1] // 35, 4))
         relevant = max(len(solved) // 2, 10)
         self._inputs = Inputs(encoding, solved.U)
-        self._models = [Process(self._inputs, y, tunings[i], steps, relevant) for i, y in outputs.items()]
+        self._models = []
+        for i, y in outputs.items():
+            task.pause()
+            self._models.append(Process(self._inputs, y, tunings[i], steps, relevant))
         self._limits = np.array([model.warped(0.0) for model in self._models[self._objectives :]])[:, None]
         # A value that the best designs share is a floor, such as zero, which no design will pass.
         least = solved.F.min(axis=0)
@@ -92,6 +95,7 @@ class Surrogate:
 
     def _predict(self, U: Floats, first: int = 0) -> Floats:
         """Means and deviations, a row for each model from the `first` on."""
+        self._pause()
         at = self._inputs.at(U)
         return np.array([model.predict(at) for model in self._models[first:]]).transpose(1, 0, 2)
 
