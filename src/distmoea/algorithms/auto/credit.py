@@ -3,26 +3,26 @@
 import numpy as np
 
 from distmoea.algorithms.auto.archive import Standing
+from distmoea.algorithms.auto.hops import HOP
 from distmoea.algorithms.auto.moves import PLAIN
 from distmoea.algorithms.auto.planner import MODELLED
 from distmoea.algorithms.auto.rays import draw_rays
-from distmoea.algorithms.auto.scout import SCOUT
 from distmoea.algorithms.base import Evaluated
 from distmoea.model.arrays import Floats
 
-SOURCES = (*MODELLED, *PLAIN, SCOUT)
-# For each source but the scout: its least share, and its merit before anything is known.
-_FLOORS = np.array([0.1, 0.06, 0.05, 0.03, 0.02, 0.02, 0.04, 0.02])
-_PRIOR = np.array([1, 0.5, 0.5, 0.3, 0.1, 0.1, 0.1, 0.1])
-# The scout's greatest share, and the evaluations by which it may have half of that: evolution is slow.
-_SCOUTING, _SCOUTING_FROM = 0.6, 1500
+SOURCES = (*MODELLED, *PLAIN, HOP)
+# For each source: its least share, and its merit before anything is known.
+_FLOORS = np.array([0.1, 0.06, 0.05, 0.03, 0.02, 0.02, 0.04, 0.02, 0.02, 0.02])
+_PRIOR = np.array([1, 0.5, 0.5, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1])
+# The further share of `nudge` on a rugged problem, and the evaluations by which it has half of that.
+_NUDGING, _NUDGING_FROM = 0.25, 2000
 # A search is half settled when, at its present pace, doubling the run would add this share of hypervolume.
 _SETTLED = 0.04
 
 
 def new_record() -> Floats:
     """Fading sums for each source: of its gains, of their square roots, and of its designs."""
-    return np.array([np.append(_PRIOR, 0) / 10, np.append(_PRIOR, 0), np.ones(len(SOURCES))])
+    return np.array([_PRIOR / 10, _PRIOR, np.ones(len(SOURCES))])
 
 
 def credit(record: Floats, news: Evaluated, before: Standing, told: int, rng: np.random.Generator) -> Floats:
@@ -43,15 +43,17 @@ def credit(record: Floats, news: Evaluated, before: Standing, told: int, rng: np
 
 def settled(record: Floats, told: int) -> float:
     """From 0, while the front moves quickly, to 1, when it stands still."""
-    gains, _, trials = record[:, :-1]
+    gains, _, trials = record
     return float(1 / (1 + (told * gains.sum() / (trials.sum() + 1) / _SETTLED) ** 2))
 
 
-def allot(record: Floats, count: int, told: int, rng: np.random.Generator) -> list[str]:
+def allot(record: Floats, count: int, told: int, rugged: float, rng: np.random.Generator) -> list[str]:
     """A source for each of `count` designs."""
-    _, roots, trials = record[:, :-1]
+    _, roots, trials = record
     merit = ((roots + 1e-4 * _PRIOR) / (trials + 1)) ** 2
     shares = _FLOORS + (1 - _FLOORS.sum()) * merit / merit.sum()
-    scouting = _SCOUTING / (1 + (_SCOUTING_FROM / told) ** 2) * settled(record, told)
-    drawn = ((1 - scouting) * shares).cumsum().searchsorted((rng.permutation(count) + rng.random()) / count)
+    # A hop to a better basin is too rare to show in the record, and worth more than all the polishing.
+    nudging = _NUDGING * rugged / (1 + (_NUDGING_FROM / told) ** 2)
+    shares = (1 - nudging) * shares + nudging * (np.array(SOURCES) == HOP)
+    drawn = shares.cumsum()[:-1].searchsorted((rng.permutation(count) + rng.random()) / count)
     return [SOURCES[i] for i in drawn]

@@ -12,6 +12,7 @@ from distmoea.algorithms.ranking import fronts
 from distmoea.model.arrays import Floats
 
 _PARENTS = 30
+_BLUR = 2.0
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,8 @@ def on_front(standing: Standing, encoding: Encoding, part: bool, rng: np.random.
     parents, designs = _parents(standing, rays, rng), standing.designs
     squares = squared_distances(encoding(designs.U), encoding(parents)).min(axis=1)
     # The order is blurred, so that the models also see some farther designs.
-    return Focus(
-        rays, parents, designs[np.argsort(squares * rng.lognormal(size=len(designs)), kind="stable")]
-    )
+    order = np.argsort(squares * rng.lognormal(0, _BLUR, len(designs)), kind="stable")
+    return Focus(rays, parents, designs[order])
 
 
 def on_regions(standing: Standing, encoding: Encoding, rng: np.random.Generator) -> Focus:

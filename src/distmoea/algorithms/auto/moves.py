@@ -49,11 +49,23 @@ def graft(U: Floats, count: int, task: Task) -> Floats:
     return np.asarray(np.where(copied, scion, stock))
 
 
+def blend(U: Floats, count: int, task: Task) -> Floats:
+    """Scatters about the mean of some neighbours, as they do. The mean sees through ripples and noise."""
+    rng = task.rng
+    squares = squared_distances(U[rng.integers(len(U), size=count)], U)
+    groups = U[np.argsort(squares * rng.lognormal(size=squares.shape), axis=1, kind="stable")[:, :6]]
+    mean, size = groups.mean(axis=1), groups.shape[1]
+    scatter = (rng.standard_normal((count, 1, size)) @ (groups - mean[:, None]))[:, 0] / np.sqrt(size)
+    # Choices have no mean.
+    return np.where(task.unordered, groups[:, 0], mean + _log_uniform(0.1, 1.5, count, task) * scatter)
+
+
 PLAIN: dict[str, Move] = {
     "sbx": _bred(SBX(crossover_probability=1, crossover_eta=15)),
     "de": _bred(DERand(F=0.5, CR=0.9, mutation_probability=0)),
     "nudge": nudge,
     "graft": graft,
+    "blend": blend,
 }
 
 
@@ -102,9 +114,13 @@ def descend(U: Floats, task: Task, surrogate: Surrogate) -> Floats:
     return np.asarray(U + ease * step * np.minimum(limit / length, 1))
 
 
-def admit(children: Floats, parents: Floats, task: Task) -> Floats:
-    """The children that are worth a forecast. One that breaks a rule is first drawn back to a parent."""
-    children = task.snap(children)
+def admit(children: Floats, parents: Floats, task: Task, margin: float = 0.0) -> Floats:
+    """The children that are worth a forecast. One that breaks a rule is first drawn back to a parent.
+
+    Real variables keep `margin` from their bounds.
+    """
+    low = margin * (task.levels == 0)
+    children = task.snap(np.clip(children, low, 1 - low))
     refused = ~task.allowed(children)
     if refused.sum() > len(children) // 4:
         anchors = parents[squared_distances(children, parents).argmin(axis=1)]

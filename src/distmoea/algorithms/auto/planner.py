@@ -21,13 +21,13 @@ _HOPEFUL = ("explore", SURVEY)
 _MOST_BELIEVED = 1000
 
 
-def _offspring(parents: Floats, count: int, task: Task, surrogate: Surrogate) -> Forecast:
+def _offspring(parents: Floats, count: int, task: Task, surrogate: Surrogate, margin: float) -> Forecast:
     share = count // (len(PLAIN) + 1)
     children = [move(parents, share, task) for move in PLAIN.values()]
     # The more variables there are, the less a blind move finds, and the more a gradient is worth.
     starts = task.rng.integers(len(parents), size=int(share * min(1 + task.n_variables / 60, 3)))
     children.append(descend(parents[starts], task, surrogate))
-    return surrogate.forecast(admit(np.vstack(children), parents, task))
+    return surrogate.forecast(admit(np.vstack(children), parents, task, margin))
 
 
 def _between(standing: Standing, count: int, task: Task) -> Forecast:
@@ -82,22 +82,25 @@ class _Shortlist:
 
 
 def plan(
-    sources: list[str], focus: Focus, standing: Standing, surrogate: Surrogate, task: Task
+    sources: list[str], focus: Focus, standing: Standing, surrogate: Surrogate, task: Task, margin: float
 ) -> list[tuple[Floats, str]]:
-    """A design and its source for each of `sources`, unless the candidates run out."""
+    """A design and its source for each of `sources`, unless the candidates run out. For `margin`, see admit."""
     rng, frame, rays, parents = task.rng, standing.frame, focus.rays, focus.parents
     count = min(100 + len(sources), 600)
     # The first rays, which are the axes unless the focus is on a part, always guide: they find the ends.
     guides = np.vstack([rays[rng.permutation(len(rays))[: count // 3]], rays[: task.n_objectives]])
     hopeful = int(len(guides) * (0.15 + 0.7 * np.isin(sources, _HOPEFUL).mean()))
-    first = _offspring(parents, count, task, surrogate)
-    last = first.join(surrogate.forecast(admit(rng.random((count // 5, task.n_variables)), parents, task)))
+    first = _offspring(parents, count, task, surrogate, margin)
+    anywhere = admit(rng.random((count // 5, task.n_variables)), parents, task, margin)
+    last = first.join(surrogate.forecast(anywhere))
     if not len(last.U):
         return []
-    for _ in range(min(3 + task.n_variables // 35, 7)):
+    # A long search on doubtful models finds their errors.
+    doubt = float(np.clip((surrogate.unexplained - 0.05) / 0.2, 0, 1))
+    for _ in range(min(3 + task.n_variables // 35, 7) - round(2 * doubt)):
         task.pause()
         last = _survivors(last, frame, guides, hopeful)
-        last = last.join(_offspring(last.U, count, task, surrogate))
+        last = last.join(_offspring(last.U, count, task, surrogate, margin))
     pools = {"screened": first, "between": _between(standing, 2 * count, task)}
     shortlists = {
         name: _Shortlist(pools.get(name, last), int(name in _HOPEFUL), frame, rays)

@@ -39,6 +39,8 @@ class Process:
             errors = np.sqrt(np.abs(left_out - y[:relevant])).sum(axis=1)
             errors[self._warp] *= 0.97
             tuning[2, 0] = self._warp = int(errors.argmin())
+            # The share of the output's variance that the model cannot predict.
+            self.unexplained = float(np.mean((alphas[self._warp] / inverse.diagonal()) ** 2))
             whitened = self._root @ self._warps.values[self._warp]
             self._alpha = whitened @ self._root
             self._variance = max(float(whitened @ whitened) / len(y), 1e-20)

@@ -19,7 +19,7 @@ Reach = NDArray[np.float32]
 
 MOST_RAYS = 4096
 # How far the reference point lies past the nadir, as a share of the front's extent.
-_MARGIN = 0.2
+_MARGIN = 0.3
 # A tail begins where one objective gains less than this for a unit of the others.
 _TRADE_OFF = 0.003
 _LEAST_SPAN = 1e-150

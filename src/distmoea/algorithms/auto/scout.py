@@ -1,43 +1,60 @@
-"""An independent plain search, for when the main one has settled: perhaps on a local front."""
+"""A fresh search beside the main one, for when that has settled: perhaps on a local front."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from distmoea.algorithms.base import Evaluated, Search, State, Task
-from distmoea.algorithms.nsga2 import NSGA2Plus
-from distmoea.model.arrays import Floats
+import numpy as np
+
+from distmoea.algorithms.auto.inputs import squared_distances
+from distmoea.algorithms.auto.learner import Learner
+from distmoea.algorithms.base import Evaluated, Proposals, State, Task
 
 SCOUT = "scout"
-_FIRST_POPULATION, _LAST_POPULATION = 30, 240
-_GENERATIONS = 40
+# The scout's greatest share, and the evaluations by which it may have half of that.
+_SHARE, _FROM_IF_RUGGED, _FROM_IF_SMOOTH = 0.7, 300, 3000
+# The designs after which it starts again.
+_LIFE, _LIFE_PER_VARIABLE = 100, 40
+_MOST_AWAITED = 1000
+
+
+def scouting(main: Learner) -> float:
+    """The scout's share of the next designs."""
+    half = _FROM_IF_RUGGED**main.rugged * _FROM_IF_SMOOTH ** (1 - main.rugged)
+    return float(_SHARE * main.settled / (1 + (half / main.told) ** 2))
 
 
 class Scout:
-    """NSGA-II+ that is told only of its own designs. It restarts with twice the population when spent."""
+    """It is told only of its own designs, so that the main search's front cannot draw it in."""
 
     def __init__(self, task: Task) -> None:
-        self._task = replace(task, generational=False, seeded=0)
-        self._search = self._begin(_FIRST_POPULATION)
+        self._task = replace(task, seeded=0, pending=lambda: self._awaited[self._sources != ""])
+        self._learner = Learner(self._task, surveys=False)
+        # The designs that it has proposed and not been told of. Those of an earlier life have no source.
+        self._awaited, self._sources = np.empty((0, task.n_variables)), np.empty(0, dtype=np.str_)
 
-    def _begin(self, population: int) -> Search:
-        self._population, self._told = population, 0
-        return NSGA2Plus(batch=1).start(replace(self._task, population=population))
-
-    def ask(self, count: int) -> Floats:
-        if self._told >= _GENERATIONS * self._population:
-            self._search = self._begin(min(2 * self._population, _LAST_POPULATION))
-        return self._task.snap(self._search.ask(count).U)
+    def ask(self, count: int) -> Proposals:
+        """At least `count` designs."""
+        if self._learner.told >= _LIFE + _LIFE_PER_VARIABLE * self._task.n_variables:
+            self._learner, self._sources = Learner(self._task, surveys=False), np.full_like(self._sources, "")
+        own = self._learner.start(count) or self._learner.round(count)
+        U = self._task.snap(own.U)
+        self._awaited = np.vstack([self._awaited, U])[-_MOST_AWAITED:]
+        self._sources = np.append(self._sources, own.operators)[-_MOST_AWAITED:]
+        return Proposals(U, [SCOUT] * len(U))
 
     def tell(self, news: Evaluated) -> None:
-        if len(own := news[news.operators == SCOUT]):
-            self._search.tell(own)
-            self._told += len(own)
+        own = news[news.operators == SCOUT][-_MOST_AWAITED:]
+        if len(own) and len(self._awaited):
+            # The driver may have repaired a design, so it is known by the nearest proposal.
+            rows = squared_distances(own.U, self._awaited).argmin(axis=1)
+            own = replace(own, operators=self._sources[rows])
+            self._learner.tell(own[own.operators != ""])
+            self._awaited, self._sources = np.delete(self._awaited, rows, 0), np.delete(self._sources, rows)
 
     def state(self) -> State:
-        return {"population": self._population, "told": self._told, "search": self._search.state()}
+        return {"learner": self._learner.state(), "awaited": self._awaited, "sources": self._sources}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self._search = self._begin(state["population"])
-        self._search.restore(state["search"])
-        self._told = state["told"]
+        self._learner.restore(state["learner"])
+        self._awaited, self._sources = state["awaited"], state["sources"]

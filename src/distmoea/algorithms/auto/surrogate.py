@@ -75,6 +75,7 @@ class Surrogate:
         for i, y in outputs.items():
             task.pause()
             self._models.append(Process(self._inputs, y, tunings[i], steps, relevant))
+        self.unexplained = max(model.unexplained for model in self._models[: self._objectives])
         self._limits = np.array([model.warped(0.0) for model in self._models[self._objectives :]])[:, None]
         # A value that the best designs share is a floor, such as zero, which no design will pass.
         least = solved.F.min(axis=0)
