@@ -12,7 +12,6 @@ from distmoea.algorithms.ranking import fronts
 from distmoea.model.arrays import Floats
 
 _PARENTS = 30
-_BLUR = 2.0
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,9 @@ def _parents(standing: Standing, rays: Floats, rng: np.random.Generator) -> Floa
     return standing.best(rays[rng.permutation(len(rays))[:_PARENTS]]).U
 
 
-def on_front(standing: Standing, encoding: Encoding, part: bool, rng: np.random.Generator) -> Focus:
+def on_front(
+    standing: Standing, encoding: Encoding, part: bool, blur: float, rng: np.random.Generator
+) -> Focus:
     """The whole front or, with `part`, a fifth of it, which the models then see in more detail."""
     m, count = standing.front.shape[1], int(np.clip(4 * len(standing.front), 200, 800))
     rays = draw_rays(m, 3 * count if part else count, rng.random())
@@ -36,8 +37,8 @@ def on_front(standing: Standing, encoding: Encoding, part: bool, rng: np.random.
         rays = rays[np.argsort(-rays @ centre, kind="stable")[: len(rays) // 5]]
     parents, designs = _parents(standing, rays, rng), standing.designs
     squares = squared_distances(encoding(designs.U), encoding(parents)).min(axis=1)
-    # The order is blurred, so that the models also see some farther designs.
-    order = np.argsort(squares * rng.lognormal(0, _BLUR, len(designs)), kind="stable")
+    # The more the order is blurred, the more the models see of farther designs.
+    order = np.argsort(squares * rng.lognormal(0, blur, len(designs)), kind="stable")
     return Focus(rays, parents, designs[order])
 
 

@@ -3,28 +3,26 @@
 import numpy as np
 
 from distmoea.algorithms.auto.archive import Standing
-from distmoea.algorithms.auto.focus import Focus
+from distmoea.algorithms.auto.moves import log_uniform
 from distmoea.algorithms.base import Task
 from distmoea.model.arrays import Floats
 
 HOP = "hop"
-_LOW, _HIGH, _N0, _N1 = 0.015, 0.3, 0.02, 0.3
 
 
-def hop(focus: Focus, standing: Standing, count: int, task: Task) -> Floats:
-    """Gives a parent about the value of the best design that lies some way off in that variable.
+def hop(standing: Standing, rays: Floats, U: Floats, count: int, task: Task) -> Floats:
+    """Gives a design about the value of the best one that lies some way off in that variable.
 
     A child that comes nearer to the other basin's floor is the next donor, though it is not on the front.
     """
-    rng, solved, rays = task.rng, standing.solved, focus.rays[:200]
-    nearness = (standing.frame.reach(solved.F, rays) / (standing.covered(rays) + 1e-30)).max(axis=1)
+    rng, solved, rays = task.rng, standing.solved, rays[:200]
+    nearness = (standing.frame.reach(solved.F, rays) / (standing.covered(rays) + 1e-20)).max(axis=1)
     donors = solved.U[np.lexsort((-nearness, solved.violation))]
-    children, rows = focus.parents[rng.integers(len(focus.parents), size=count)], np.arange(count)
-    variable, side = rng.integers(task.n_variables, size=count), rng.choice([-1, 1], count)
-    gap = np.exp(rng.uniform(np.log(_LOW), np.log(_HIGH), count))
-    values, own = donors.T[variable], children[rows, variable]
-    beyond = (values - own[:, None]) * side[:, None] > gap[:, None]
-    value = np.where(beyond.any(axis=1), values[rows, beyond.argmax(axis=1)], own + side * gap)
-    blur = gap * np.exp(rng.uniform(np.log(_N0), np.log(_N1), count))
-    children[rows, variable] = value + blur * rng.standard_normal(count)
+    children, rows = U[rng.integers(len(U), size=count)], np.arange(count)
+    variable, side = rng.integers(task.n_variables, size=count), rng.choice([-1, 1], (count, 1))
+    gap, own = log_uniform(0.015, 0.3, count, task), children[rows, variable, None]
+    # Where no design lies that far off, the value just past the gap is tried.
+    values = np.hstack([donors.T[variable], own + 1.01 * side * gap])
+    value = values[rows, (side * (values - own) > gap).argmax(axis=1)]
+    children[rows, variable] = value + rng.normal(0, gap * log_uniform(0.02, 0.3, count, task))[:, 0]
     return children

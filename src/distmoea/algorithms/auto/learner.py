@@ -1,6 +1,8 @@
 """One search on models: what it remembers, and how it turns that into a round of designs."""
 
+import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +14,14 @@ from distmoea.algorithms.auto.hops import HOP, hop
 from distmoea.algorithms.auto.inputs import Encoding
 from distmoea.algorithms.auto.moves import PLAIN, admit
 from distmoea.algorithms.auto.planner import MODELLED, SURVEY, plan
-from distmoea.algorithms.auto.surrogate import Surrogate, new_tunings
+from distmoea.algorithms.auto.surrogate import MOST_CONSTRAINTS, Surrogate, new_tunings
 from distmoea.algorithms.base import Evaluated, Proposals, State, Task
 from distmoea.algorithms.population import SAMPLING
 from distmoea.model.arrays import Floats
 
 # How far doubtful models keep from the bounds at first, as a share of a variable's range.
 _MARGIN = 0.12
+_LARGEST_ROUND = 250
 
 
 class Learner:
@@ -34,6 +37,12 @@ class Learner:
         self._record = new_record()
         # What the models of the whole space have lately left unexplained.
         self._unexplained = 0.1
+
+    @property
+    def starting(self) -> bool:
+        """Whether there is still too little to learn from."""
+        solved = int(np.isfinite(self.archive.violation).sum())
+        return self._missing() > 0 or solved < 3 or self.told < self._start // 2
 
     @property
     def settled(self) -> float:
@@ -53,28 +62,32 @@ class Learner:
             if len(self.archive) > CAPACITY:
                 self.archive = thin(self.archive, self._task.rng)
 
-    def start(self, count: int) -> Proposals | None:
-        """At least `count` space-filling designs, or None once there is enough to learn from."""
-        task = self._task
-        missing = self._start - max(self.told + len(task.pending()), task.seeded)
-        if missing <= 0 and np.isfinite(self.archive.violation).sum() >= 3 and self.told >= self._start // 2:
-            return None
-        count = max(count, missing)
-        return Proposals(task.sample(count), [SAMPLING] * count)
+    def size(self) -> int:
+        """How many designs it would like to make next.
 
-    def round(self, count: int) -> Proposals:
+        A round grows with what makes it costly, and with the history, in which each design tells less.
+        """
+        task, flying = self._task, len(self._task.pending())
+        if self.starting:
+            return max(self._missing(), 1)
+        constraints = min(int((self.archive.G > 0).any(axis=0).sum()), MOST_CONSTRAINTS)
+        models = max(task.n_objectives + constraints, 2)
+        size = (1 + task.n_variables / 8 + min(self.told, 1800) / 40) * math.sqrt(models / 2)
+        return min(int(size) + flying // 8, _LARGEST_ROUND)
+
+    def ask(self, count: int) -> Proposals:
         task, rng = self._task, self._task.rng
+        if self.starting:
+            return Proposals(task.sample(count), [SAMPLING] * count)
         sources, standing = allot(self._record, count, self.told, self.rugged, rng), self._standing()
         crowded = task.n_objectives > 1 and len(self.archive) > self._training and len(standing.front) >= 40
-        focus = on_front(standing, self._encoding, crowded and rng.random() < 0.5, rng)
+        # On a rugged problem a wider view shows the models the trend under the ripples.
+        focus = on_front(standing, self._encoding, crowded and rng.random() < 0.5, 1 + self.rugged, rng)
         picks = self._modelled([name for name in sources if name in MODELLED], standing, focus)
-        for name, move in PLAIN.items():
+        for name, move in (PLAIN | {HOP: partial(hop, standing, focus.rays)}).items():
             if wanted := sources.count(name):
                 children = admit(move(focus.parents, 2 * wanted + 2, task), focus.parents, task)
                 picks += [(U, name) for U in children[:wanted]]
-        if wanted := sources.count(HOP):
-            children = admit(hop(focus, standing, 2 * wanted + 2, task), focus.parents, task)
-            picks += [(U, HOP) for U in children[:wanted]]
         # What is left goes out unchecked: the driver repairs it or drops it.
         if wanted := count - len(picks):
             picks += [(U, "nudge") for U in task.snap(PLAIN["nudge"](focus.parents, wanted, task))]
@@ -94,10 +107,13 @@ class Learner:
         self._tunings, self._record = state["tunings"].copy(), state["record"]
         self._unexplained = state["unexplained"]
 
+    def _missing(self) -> int:
+        return self._start - max(self.told + len(self._task.pending()), self._task.seeded)
+
     def _modelled(self, sources: list[str], standing: Standing, focus: Focus) -> list[tuple[Floats, str]]:
         if not sources:
             return []
-        task, chance = self._task, 0.1 + 0.3 * self.rugged * self.settled
+        task, chance = self._task, 0.1 + 0.3 * self.settled
         # A few hundred designs say little of the regions of a space with many variables.
         chance *= 0.25 + 0.75 / (1 + (task.n_variables / 20) ** 2)
         if survey := self._surveys and len(self.archive) > 2 * self._start and task.rng.random() < chance:
@@ -112,8 +128,11 @@ class Learner:
 
         So such a model is kept off them at first. One that fits well goes straight to an optimum on a bound.
         """
-        early = max(1 - self.told / min(20 * self._task.n_variables, 240), 0)
-        return _MARGIN * early * float(np.clip((unexplained - 0.1) / 0.2, 0, 1))
+        n = self._task.n_variables
+        early, poor = max(1 - self.told / min(20 * n, 240), 0), np.clip((unexplained - 0.1) / 0.2, 0, 1)
+        # With many variables every model starts poor. Under tight constraints, few places are feasible.
+        room = np.mean(self.archive.violation == 0) ** 2 / (1 + (n / 40) ** 4)
+        return float(_MARGIN * early * poor * room)
 
     def _standing(self) -> Standing:
         return Standing(self.archive, tails=self._task.rng.random() < 0.4)

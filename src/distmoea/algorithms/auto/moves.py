@@ -24,7 +24,7 @@ def _bred(variation: Variation) -> Move:
     return move
 
 
-def _log_uniform(low: float, high: float, count: int, task: Task) -> Floats:
+def log_uniform(low: float, high: float, count: int, task: Task) -> Floats:
     return np.exp(task.rng.uniform(np.log(low), np.log(high), (count, 1)))
 
 
@@ -32,9 +32,9 @@ def nudge(U: Floats, count: int, task: Task) -> Floats:
     """Moves one variable or a few, by steps of any size. That suits separable problems with many optima."""
     rng, n = task.rng, task.n_variables
     children = U[rng.integers(len(U), size=count)]
-    moved = rng.random((count, n)) < (_log_uniform(1, 1 + min(n, 20), count, task) - 1) ** 2 / (20 * n)
+    moved = rng.random((count, n)) < (log_uniform(1, 1 + min(n, 20), count, task) - 1) ** 2 / (20 * n)
     moved[np.arange(count), rng.integers(n, size=count)] = True
-    steps = _log_uniform(0.005, 0.5, count, task) * rng.standard_normal((count, n))
+    steps = log_uniform(0.005, 0.5, count, task) * rng.standard_normal((count, n))
     steps = np.where(rng.random((count, 1)) < 0.25, rng.random((count, n)) - children, steps)
     mutate(children, np.flatnonzero(moved & (task.levels > 0)), task, eta=10)
     return np.asarray(children + steps * (moved & (task.levels == 0)))
@@ -44,7 +44,7 @@ def graft(U: Floats, count: int, task: Task) -> Floats:
     """Copies some variables from another design exactly, so that a narrow optimum spreads over the front."""
     rng, n = task.rng, task.n_variables
     stock, scion = U[rng.integers(len(U), size=(2, count))]
-    copied = rng.random((count, n)) < _log_uniform(0.5 / n, 0.5, count, task)
+    copied = rng.random((count, n)) < log_uniform(0.5 / n, 0.5, count, task)
     copied[np.arange(count), (rng.random((count, n)) + (stock != scion)).argmax(axis=1)] = True
     return np.asarray(np.where(copied, scion, stock))
 
@@ -57,7 +57,7 @@ def blend(U: Floats, count: int, task: Task) -> Floats:
     mean, size = groups.mean(axis=1), groups.shape[1]
     scatter = (rng.standard_normal((count, 1, size)) @ (groups - mean[:, None]))[:, 0] / np.sqrt(size)
     # Choices have no mean.
-    return np.where(task.unordered, groups[:, 0], mean + _log_uniform(0.1, 1.5, count, task) * scatter)
+    return np.where(task.unordered, groups[:, 0], mean + log_uniform(0.1, 1.5, count, task) * scatter)
 
 
 PLAIN: dict[str, Move] = {
@@ -93,7 +93,7 @@ def descend(U: Floats, task: Task, surrogate: Surrogate) -> Floats:
     slopes *= ease[:, None]
     norms = np.linalg.norm(slopes, axis=2) + 1e-12
     slopes /= norms[:, :, None]
-    radius = _log_uniform(0.002, 0.3, count, task) * np.sqrt(task.n_variables)
+    radius = log_uniform(0.002, 0.3, count, task) * np.sqrt(task.n_variables)
     # An objective is asked to fall, or is allowed to rise, which moves the design along the front.
     wish = rng.uniform(-0.5, 1, (count, m))
     wish[np.arange(count), rng.integers(m, size=count)] = rng.uniform(0.2, 1, count)

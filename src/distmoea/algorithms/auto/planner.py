@@ -25,7 +25,7 @@ def _offspring(parents: Floats, count: int, task: Task, surrogate: Surrogate, ma
     share = count // (len(PLAIN) + 1)
     children = [move(parents, share, task) for move in PLAIN.values()]
     # The more variables there are, the less a blind move finds, and the more a gradient is worth.
-    starts = task.rng.integers(len(parents), size=int(share * min(1 + task.n_variables / 60, 3)))
+    starts = task.rng.integers(len(parents), size=int(count / 5 * min(1 + task.n_variables / 60, 3)))
     children.append(descend(parents[starts], task, surrogate))
     return surrogate.forecast(admit(np.vstack(children), parents, task, margin))
 
@@ -84,7 +84,7 @@ class _Shortlist:
 def plan(
     sources: list[str], focus: Focus, standing: Standing, surrogate: Surrogate, task: Task, margin: float
 ) -> list[tuple[Floats, str]]:
-    """A design and its source for each of `sources`, unless the candidates run out. For `margin`, see admit."""
+    """A design and its source for each of `sources`, while candidates last. For `margin`, see admit."""
     rng, frame, rays, parents = task.rng, standing.frame, focus.rays, focus.parents
     count = min(100 + len(sources), 600)
     # The first rays, which are the axes unless the focus is on a part, always guide: they find the ends.

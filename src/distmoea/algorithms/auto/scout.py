@@ -29,15 +29,21 @@ class Scout:
 
     def __init__(self, task: Task) -> None:
         self._task = replace(task, seeded=0, pending=lambda: self._awaited[self._sources != ""])
-        self._learner = Learner(self._task, surveys=False)
+        self._learner, self._allowance = Learner(self._task, surveys=False), 0.0
         # The designs that it has proposed and not been told of. Those of an earlier life have no source.
         self._awaited, self._sources = np.empty((0, task.n_variables)), np.empty(0, dtype=np.str_)
 
+    def allow(self, designs: float) -> None:
+        self._allowance += designs
+
     def ask(self, count: int) -> Proposals:
-        """At least `count` designs."""
+        """Its next round, of at least `count` designs. None at all until it has saved up for one."""
         if self._learner.told >= _LIFE + _LIFE_PER_VARIABLE * self._task.n_variables:
             self._learner, self._sources = Learner(self._task, surveys=False), np.full_like(self._sources, "")
-        own = self._learner.start(count) or self._learner.round(count)
+        if self._allowance < (size := self._learner.size()):
+            return Proposals(self._awaited[:0], [])
+        own = self._learner.ask(max(count, size))
+        self._allowance -= len(own.U)
         U = self._task.snap(own.U)
         self._awaited = np.vstack([self._awaited, U])[-_MOST_AWAITED:]
         self._sources = np.append(self._sources, own.operators)[-_MOST_AWAITED:]
@@ -53,8 +59,13 @@ class Scout:
             self._awaited, self._sources = np.delete(self._awaited, rows, 0), np.delete(self._sources, rows)
 
     def state(self) -> State:
-        return {"learner": self._learner.state(), "awaited": self._awaited, "sources": self._sources}
+        return {
+            "learner": self._learner.state(),
+            "allowance": self._allowance,
+            "awaited": self._awaited,
+            "sources": self._sources,
+        }
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._learner.restore(state["learner"])
-        self._awaited, self._sources = state["awaited"], state["sources"]
+        self._allowance, self._awaited, self._sources = state["allowance"], state["awaited"], state["sources"]

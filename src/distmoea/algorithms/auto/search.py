@@ -11,14 +11,11 @@ from threadpoolctl import ThreadpoolController
 from distmoea.algorithms.auto.archive import select
 from distmoea.algorithms.auto.learner import Learner
 from distmoea.algorithms.auto.scout import Scout, scouting
-from distmoea.algorithms.auto.surrogate import MOST_CONSTRAINTS
 from distmoea.algorithms.base import Evaluated, Proposals, Search, State, Task
 from distmoea.model.arrays import Ints
 
 # Outputs are clipped to this, so that their squares and ratios stay finite.
 _HUGE = 1e100
-_LARGEST_BATCH = 250
-_GROWTH = 45
 
 _threads = cache(ThreadpoolController)
 
@@ -77,17 +74,12 @@ class AutoSearch(Search):
         news, self._news = self._joined_news(), []
         self._main.tell(news)
         self._scout.tell(news)
-        if start := self._main.start(count):
-            return start
-        count = max(count, self._batch_size())
-        scouts = min(int(count * scouting(self._main) + self._task.rng.random()), count - 1)
-        batch = self._main.round(count - scouts)
-        return _joined(batch, self._scout.ask(scouts)) if scouts else batch
-
-    def _batch_size(self) -> int:
-        """It grows with what makes a round costly, and with the history, in which each design tells less."""
-        task = self._task
-        constraints = min(int((self._main.archive.G > 0).any(axis=0).sum()), MOST_CONSTRAINTS)
-        models = max(task.n_objectives + constraints, 2)
-        size = (1 + task.n_variables / 8 + min(self._main.told / 40, _GROWTH)) * math.sqrt(models / 2)
-        return min(int(size) + len(task.pending()) // 8, _LARGEST_BATCH)
+        if self._main.starting:
+            return self._main.ask(max(count, self._main.size()))
+        share = scouting(self._main)
+        batch = self._scout.ask(int(share * count))
+        if len(batch.U) < count:
+            size = max(count - len(batch.U), math.ceil((1 - share) * self._main.size()))
+            batch = _joined(self._main.ask(size), batch)
+        self._scout.allow(share * len(batch.U))
+        return batch
