@@ -12,7 +12,7 @@ LINES = {
     "nsga2-30": ("pymoo NSGA-II, population 30", "#e69f00", "-."),
     "tpe": ("Optuna TPE", "#009e73", ":"),
 }
-_COLUMNS = 5
+_COLUMNS = 6
 
 
 def draw(folder, names, path):

@@ -1,4 +1,4 @@
-"""The suite's problems. The held-out ones were set aside before `auto` was written."""
+"""The suite's problems. A held-out one that is tuned on moves to TUNING, and a new one replaces it."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -89,6 +89,7 @@ TUNING = {
     "wfg2": partial(wfg, 2, 2),
     "wfg4": partial(wfg, 4, 3),
     "wfg6": partial(wfg, 6, 2),
+    "wfg9": partial(wfg, 9, 2),
     "bbob-f02": partial(bbob, 2, 10),
     "bbob-f17": partial(bbob, 17, 5),
     "bbob-f28": partial(bbob, 28, 10),
@@ -105,12 +106,13 @@ HELD_OUT = {
     "zdt3-shifted": partial(zdt, 3, 30),
     "zdt1-rotated": partial(zdt, 1, 30, rotated=True),
     "dtlz2-five": partial(from_pymoo, "dtlz2", [1] * 5, n_var=14, n_obj=5),
-    "wfg9": partial(wfg, 9, 2),
+    "wfg8": partial(wfg, 8, 2),
     "bbob-f14": partial(bbob, 14, 10),
     "car-side": partial(from_pymoo, "carside"),
     "two-bar-truss": partial(from_pymoo, "truss2d"),
     "disc-brake": partial(design, engineering.disc_brake),
     "coil-spring": partial(design, engineering.coil_spring),
     "substation": partial(study, "substation"),
+    "wing-beam": partial(study, "wing/beam.toml"),
 }
 SUITE = TUNING | HELD_OUT
