@@ -112,5 +112,5 @@ def test_the_state_is_bounded_after_a_long_history():
     run.tell()
     run.ask(1)
     state = run.search.state()
-    assert len(state["archive"]["ids"]) + len(state["news"]["ids"]) <= CAPACITY
-    assert np.array_equal(state["archive"]["F"].min(axis=0), run.told.F.min(axis=0))
+    assert len(state["main"]["archive"]["ids"]) + len(state["news"]["ids"]) <= CAPACITY
+    assert np.array_equal(state["main"]["archive"]["F"].min(axis=0), run.told.F.min(axis=0))

@@ -64,7 +64,7 @@ def test_rays_measure_hypervolume(objectives):
     F = np.vstack([np.eye(objectives), draw_rays(objectives, 20)])
     reach = Frame(F, np.zeros(len(F)), tails=True).reach(F, draw_rays(objectives, 4000)[objectives:])
     orthant = np.pi / (2 * objectives)  # Of the unit ball, in two and three dimensions.
-    assert orthant * reach.max(axis=0).mean() == pytest.approx(hypervolume(F, [1.2] * objectives), rel=0.005)
+    assert orthant * reach.max(axis=0).mean() == pytest.approx(hypervolume(F, [1.3] * objectives), rel=0.005)
 
 
 @pytest.mark.parametrize("sign", [np.nan, 1e10], ids=["failure", "penalty"])

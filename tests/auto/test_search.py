@@ -1,11 +1,14 @@
 """What `auto` achieves through `optimize`. The problems are none of the benchmark suite's."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
 import distmoea as dm
 from benchmarks.simulated import SimulatedPool
-from distmoea.algorithms.auto import archive, credit, search
+from distmoea.algorithms.auto import archive, credit, learner, scout
+from distmoea.algorithms.auto.hops import HOP
 from distmoea.algorithms.auto.moves import PLAIN
 from distmoea.algorithms.auto.scout import SCOUT
 from distmoea.analysis.indicators import hypervolume
@@ -21,9 +24,9 @@ def valley(x):
     return np.array([x[0], 1 - x[0]]) + 3 * ((x[1:] - CENTRE) ** 2).sum()
 
 
-def run(function, evaluations, variables=8, objectives=2, constraints=0, **options):
+def run(function, evaluations, variables=8, objectives=2, constraints=0, seed=1, **options):
     problem = dm.Problem.from_arrays(function, [0] * variables, 1, objectives, constraints)
-    return dm.optimize(problem, evaluations=evaluations, backend="inline", seed=1, **options)
+    return dm.optimize(problem, evaluations=evaluations, backend="inline", seed=seed, **options)
 
 
 def share(F):
@@ -96,12 +99,12 @@ def test_a_warm_start_is_learnt_from():
 
 def test_plain_evolution_takes_over_where_models_cannot_help():
     def late_plain_share(function):
-        rows = run(function, 400).history.rows()[200:]
-        return np.mean([row["proposed_by"] in PLAIN for row in rows])
+        rows = [row for seed in (1, 2, 3) for row in run(function, 400, seed=seed).history.rows()[200:]]
+        return np.mean([row["proposed_by"] in (*PLAIN, HOP) for row in rows])
 
     def scrambled(x):
-        """Each variable has good values, but they are scattered too finely for any model."""
-        return np.array([x[0], 1 - x[0]]) + (x[1:] * 1e6 % 1).sum()
+        """Each variable has good values, but they are scattered too finely for any model, and on no bound."""
+        return np.array([x[0], 1 - x[0]]) + ((x[1:] * 1e6 + 0.9) % 1).sum()
 
     assert late_plain_share(scrambled) > 1.5 * late_plain_share(valley)
 
@@ -116,15 +119,18 @@ def test_a_slow_region_is_not_starved():
 
 @pytest.mark.parametrize("schedule", ["ordered", "generational"])
 def test_a_long_run_resumes_bit_for_bit(schedule, tmp_path, monkeypatch):
-    """With settings that bring thinning, surveys and the scout early."""
+    """With settings that bring thinning, surveys, the scout and its restart early."""
     for name, value in (("_BEST", 50), ("_RECENT", 30), ("_OLD", 20)):
         monkeypatch.setattr(archive, name, value)
-    monkeypatch.setattr(search, "CAPACITY", 120)
-    monkeypatch.setattr(credit, "_SCOUTING_FROM", 100)
+    monkeypatch.setattr(learner, "CAPACITY", 120)
+    for name, value in (("_FROM_IF_SMOOTH", 50), ("_FROM_IF_RUGGED", 50), ("_LIFE_PER_VARIABLE", 0)):
+        monkeypatch.setattr(scout, name, value)
     monkeypatch.setattr(credit, "_SETTLED", 10)
     options = {"schedule": schedule, "population": 20}
     whole = run(valley, 400, **options).history.rows()
     for budget in (133, 290, 400):
         resumed = run(valley, budget, out=tmp_path, **options).history.rows()
     assert resumed == whole
-    assert {"survey", SCOUT} <= {row["proposed_by"] for row in whole}
+    sources = Counter(row["proposed_by"] for row in whole)
+    assert sources["survey"] > 0
+    assert sources[SCOUT] > 150

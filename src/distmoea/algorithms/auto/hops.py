@@ -20,9 +20,9 @@ def hop(standing: Standing, rays: Floats, U: Floats, count: int, task: Task) -> 
     donors = solved.U[np.lexsort((-nearness, solved.violation))]
     children, rows = U[rng.integers(len(U), size=count)], np.arange(count)
     variable, side = rng.integers(task.n_variables, size=count), rng.choice([-1, 1], (count, 1))
-    gap, own = log_uniform(0.015, 0.3, count, task), children[rows, variable, None]
-    # Where no design lies that far off, the value just past the gap is tried.
-    values = np.hstack([donors.T[variable], own + 1.01 * side * gap])
-    value = values[rows, (side * (values - own) > gap).argmax(axis=1)]
-    children[rows, variable] = value + rng.normal(0, gap * log_uniform(0.02, 0.3, count, task))[:, 0]
+    gap, own = log_uniform(0.02, 0.4, count, task), children[rows, variable, None]
+    # Donors lie in a band, or a far basin would hide a nearer one. An empty band gives its middle.
+    values = np.hstack([donors.T[variable], own + side * gap])
+    value = values[rows, (np.abs(values - own - side * gap) < 0.3 * gap).argmax(axis=1)]
+    children[rows, variable] = value + rng.normal(0, gap * log_uniform(0.013, 0.2, count, task))[:, 0]
     return children

@@ -49,6 +49,13 @@ def _between(standing: Standing, count: int, task: Task) -> Forecast:
     return pool[np.flatnonzero(task.allowed(children))]
 
 
+def _generations(variables: int, unexplained: float) -> int:
+    """A long search on poor models finds their errors, unless many variables keep it from getting far."""
+    if variables >= 35:
+        return min(3 + variables // 35, 7)
+    return 3 - round(2 * float(np.clip((unexplained - 0.05) / 0.2, 0, 1)))
+
+
 def _survivors(pool: Forecast, frame: Frame, rays: Floats, hopeful: int) -> Forecast:
     """The first `hopeful` rays go by what is hoped for."""
     parts = enumerate((rays[hopeful:], rays[:hopeful]))
@@ -95,9 +102,7 @@ def plan(
     last = first.join(surrogate.forecast(anywhere))
     if not len(last.U):
         return []
-    # A long search on doubtful models finds their errors.
-    doubt = float(np.clip((surrogate.unexplained - 0.05) / 0.2, 0, 1))
-    for _ in range(min(3 + task.n_variables // 35, 7) - round(2 * doubt)):
+    for _ in range(_generations(task.n_variables, surrogate.unexplained)):
         task.pause()
         last = _survivors(last, frame, guides, hopeful)
         last = last.join(_offspring(last.U, count, task, surrogate, margin))
