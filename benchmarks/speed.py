@@ -68,13 +68,15 @@ def inline(rounds):
         print(f"| {name} | {median:.3f} | {median / medians['distmoea']:.2f} |")
 
 
-def ours_on_ray(count):
+def ours_on_ray(count, timeout=None):
+    """With a `timeout`, designs never share a call."""
     variables = {f"x{i}": dm.Real(0, 1) for i in range(VARIABLES)}
     problem = dm.Problem(
         lambda x: {"f": x["x0"], "g": x["x1"] - x["x0"]}, variables, {"f": "min", "g": "min"}
     )
     with tempfile.TemporaryDirectory() as out:
-        dm.optimize(problem, algorithm="nsga2", evaluations=count, workers=ACTORS, seed=1, out=out)
+        options = {"workers": ACTORS, "timeout": timeout, "seed": 1, "out": out}
+        dm.optimize(problem, algorithm="nsga2", evaluations=count, **options)
         history = read_run(out).history
     full = next(clock for clock, size in history.pool_sizes if size == ACTORS)
     ends = history.ending["end"][history.order]
@@ -120,13 +122,15 @@ def optuna_on_sqlite(count):
 
 def through_ray(rounds, count):
     with connected(cpus=ACTORS):
-        pairs = np.array([(ours_on_ray(count), bare_ray(count)) for _ in range(rounds)])
-    ours, bare = np.median(pairs, axis=0)
-    rates = {"distmoea": ours, "bare Ray actors": bare, "Optuna on SQLite": optuna_on_sqlite(count // 40)}
+        taken = [(ours_on_ray(count), ours_on_ray(count, 60), bare_ray(count)) for _ in range(rounds)]
+    ours, singly, bare = np.median(taken, axis=0)
+    rates = {"distmoea": ours, "distmoea, one design a call": singly, "bare Ray actors": bare}
+    rates["Optuna on SQLite"] = optuna_on_sqlite(count // 40)
     print("| empty objective | evaluations a second | ours ÷ its |\n|---|---|---|")
     for name, rate in rates.items():
         print(f"| {name} | {rate:,.1f} | {ours / rate:.2f} |")
-    print("\nOurs ÷ bare, round by round:", *(f"{a / b:.2f}" for a, b in pairs))
+    print("\nOurs ÷ bare, round by round:", *(f"{a / b:.2f}" for a, _, b in taken))
+    print("One design a call ÷ bare:", *(f"{a / b:.2f}" for _, a, b in taken))
 
 
 if __name__ == "__main__":
