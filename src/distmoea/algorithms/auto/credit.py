@@ -12,8 +12,8 @@ from distmoea.model.arrays import Floats
 
 SOURCES = (*MODELLED, *PLAIN, HOP)
 # For each source: its least share, and its merit before anything is known.
-_FLOORS = np.array([0.1, 0.06, 0.05, 0.03, 0.02, 0.02, 0.04, 0.02, 0.01, 0.01])
-_PRIOR = np.array([1, 0.5, 0.5, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1])
+_FLOORS = np.array([0.1, 0.06, 0.05, 0.03, 0.02, 0.02, 0.04, 0.02, 0.01, 0.03, 0.01])
+_PRIOR = np.array([1, 0.5, 0.5, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1])
 # The further share of `hop` on a rugged problem, and the evaluations by which it has half of that.
 _HOPPING, _HOPPING_FROM = 0.25, 2000
 # A search is half settled when, at its present pace, doubling the run would add this share of hypervolume.
@@ -51,7 +51,9 @@ def allot(record: Floats, count: int, told: int, rugged: float, rng: np.random.G
     """A source for each of `count` designs."""
     _, roots, trials = record
     merit = ((roots + 1e-4 * _PRIOR) / (trials + 1)) ** 2
-    shares = _FLOORS + (1 - _FLOORS.sum()) * merit / merit.sum()
+    # On a smooth problem that has settled, a source without gains is unlikely to have any later.
+    floors = _FLOORS * (1 - 0.7 * (1 - rugged) * settled(record, told))
+    shares = floors + (1 - floors.sum()) * merit / merit.sum()
     # A hop to a better basin is too rare to show in the record, and worth more than all the polishing.
     hopping = _HOPPING * rugged / (1 + (_HOPPING_FROM / told) ** 2)
     shares = (1 - hopping) * shares + hopping * (np.array(SOURCES) == HOP)

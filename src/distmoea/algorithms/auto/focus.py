@@ -26,14 +26,20 @@ def _parents(standing: Standing, rays: Floats, rng: np.random.Generator) -> Floa
     return standing.best(rays[rng.permutation(len(rays))[:_PARENTS]]).U
 
 
+def _coarse_ray(standing: Standing, rays: Floats, rng: np.random.Generator) -> Floats:
+    """Draws a ray by how far its best design leads the second: that is where most is left to gain."""
+    second, best = np.partition(standing.frame.reach(standing.front, rays), -2, axis=0)[-2:]
+    return np.asarray(rays[((best - second) / rng.exponential(size=len(rays))).argmax()])
+
+
 def on_front(
     standing: Standing, encoding: Encoding, part: bool, blur: float, rng: np.random.Generator
 ) -> Focus:
     """The whole front or, with `part`, a fifth of it, which the models then see in more detail."""
-    m, count = standing.front.shape[1], int(np.clip(4 * len(standing.front), 200, 800))
+    m, count = standing.front.shape[1], int(np.clip(6 * len(standing.front), 200, 1200))
     rays = draw_rays(m, 3 * count if part else count, rng.random())
     if part:
-        centre = rays[rng.integers(m if rng.random() < 0.3 else len(rays))]
+        centre = _coarse_ray(standing, rays[:: 1 + len(rays) // 600], rng)
         rays = rays[np.argsort(-rays @ centre, kind="stable")[: len(rays) // 5]]
     parents, designs = _parents(standing, rays, rng), standing.designs
     squares = squared_distances(encoding(designs.U), encoding(parents)).min(axis=1)

@@ -82,7 +82,7 @@ class Learner:
         sources, standing = allot(self._record, count, self.told, self.rugged, rng), self._standing()
         crowded = task.n_objectives > 1 and len(self.archive) > self._training and len(standing.front) >= 40
         # On a rugged problem a wider view shows the models the trend under the ripples.
-        focus = on_front(standing, self._encoding, crowded and rng.random() < 0.5, 1 + self.rugged, rng)
+        focus = on_front(standing, self._encoding, crowded and rng.random() < 0.75, 1 + self.rugged, rng)
         picks = self._modelled([name for name in sources if name in MODELLED], standing, focus)
         for name, move in (PLAIN | {HOP: partial(hop, standing, focus.rays)}).items():
             if wanted := sources.count(name):
@@ -114,6 +114,8 @@ class Learner:
         if not sources:
             return []
         task, chance = self._task, 0.1 + 0.3 * self.settled
+        # On a smooth problem, the surveys of the first few hundred designs have seen what there is.
+        chance *= 1 - 0.85 * (1 - self.rugged) / (1 + (450 / self.told) ** 4)
         # A few hundred designs say little of the regions of a space with many variables.
         chance *= 0.25 + 0.75 / (1 + (task.n_variables / 20) ** 2)
         if survey := self._surveys and len(self.archive) > 2 * self._start and task.rng.random() < chance:

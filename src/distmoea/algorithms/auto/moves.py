@@ -60,12 +60,22 @@ def blend(U: Floats, count: int, task: Task) -> Floats:
     return np.where(task.unordered, groups[:, 0], mean + log_uniform(0.1, 1.5, count, task) * scatter)
 
 
+def extend(U: Floats, count: int, task: Task) -> Floats:
+    """Goes on past an end of the designs, where the front may have another piece beyond a gap."""
+    inner = U[task.rng.integers(len(U), size=count)]
+    # The order is blurred, so that every end has a turn.
+    squares = squared_distances(inner, U)
+    end = U[(squares * task.rng.lognormal(0, 0.3, squares.shape)).argmax(axis=1)]
+    return np.asarray(end + log_uniform(0.05, 1, count, task) * (end - inner) * ~task.unordered)
+
+
 PLAIN: dict[str, Move] = {
     "sbx": _bred(SBX(crossover_probability=1, crossover_eta=15)),
     "de": _bred(DERand(F=0.5, CR=0.9, mutation_probability=0)),
     "nudge": nudge,
     "graft": graft,
     "blend": blend,
+    "extend": extend,
 }
 
 

@@ -109,15 +109,17 @@ def plan(
     pools = {"screened": first, "between": _between(standing, 2 * count, task)}
     shortlists = {
         name: _Shortlist(pools.get(name, last), int(name in _HOPEFUL), frame, rays)
-        for name in dict.fromkeys(sources)
+        for name in dict.fromkeys([*sources, "screened"])
     }
 
     # Designs in flight, and each pick, are believed to turn out as expected.
     flying = surrogate.forecast(task.pending()[-_MOST_BELIEVED:])
     believed = frame.reach(flying.F[0, flying.chance > 0.5], rays).max(axis=0, initial=0)
     covered, picks = np.maximum(standing.covered(rays), believed), []
-    for name in sources:
+    for source in sources:
         task.pause()
+        # Among integers there is often nothing between.
+        name = source if shortlists[source].open.any() else "screened"
         shortlist = shortlists[name]
         if not shortlist.open.any():
             continue
