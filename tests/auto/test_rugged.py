@@ -9,7 +9,7 @@ from distmoea.algorithms.auto import scout
 from distmoea.algorithms.auto.archive import Standing
 from distmoea.algorithms.auto.hops import hop
 from distmoea.algorithms.auto.learner import Learner
-from distmoea.algorithms.auto.moves import blend, nudge
+from distmoea.algorithms.auto.moves import blend, extend, nudge
 from distmoea.algorithms.auto.planner import MODELLED
 from distmoea.algorithms.auto.scout import Scout
 from tests.algorithms.harness import Bench, evaluated, make_task
@@ -72,6 +72,23 @@ def test_a_blend_is_nearer_to_the_centre_than_its_parents_and_invents_no_choice(
     children = blend(U, 200, task)
     assert children[:, :10].std() < 0.8 * U[:, :10].std()
     assert set(children[:, 10]) == set(U[:, 10])
+
+
+def test_extending_goes_past_both_ends_along_the_front_and_invents_no_choice():
+    task = make_task(levels=(0, 0, 9), unordered=(2,))
+    along = np.linspace(0.4, 0.6, 30)
+    U = np.column_stack([along, 1 - along, task.rng.choice([0.5 / 9, 8.5 / 9], 30)])
+    children = extend(U, 200, task)
+    assert np.allclose(children[:, 0] + children[:, 1], 1)
+    assert np.mean(children[:, 0] < 0.4) > 0.2
+    assert np.mean(children[:, 0] > 0.6) > 0.2
+    assert set(children[:, 2]) == set(U[:, 2])
+
+
+def test_no_design_is_sent_past_the_ends_until_the_front_has_taken_shape():
+    extended = np.flatnonzero(searched(rough_slope, 500).operators == "extend")
+    assert len(extended) > 0
+    assert extended.min() >= 240
 
 
 def scouted(searcher, function):

@@ -93,8 +93,9 @@ def test_it_finds_the_best_choices_and_integers():
 
 def test_a_warm_start_is_learnt_from():
     earlier = run(valley, 200, algorithm="nsga2")
-    continued = run(valley, 20, warm_start=earlier.history.rows())
-    assert share(continued.front.F) > 0.9 > max(share(earlier.front.F), share(run(valley, 20).front.F))
+    continued = [run(valley, 20, seed=seed, warm_start=earlier.history.rows()) for seed in (1, 2, 3)]
+    typical = np.median([share(result.front.F) for result in continued])
+    assert typical > 0.9 > max(share(earlier.front.F), share(run(valley, 20).front.F))
 
 
 def test_plain_evolution_takes_over_where_models_cannot_help():

@@ -18,6 +18,8 @@ _PRIOR = np.array([1, 0.5, 0.5, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1])
 _HOPPING, _HOPPING_FROM = 0.25, 2000
 # A search is half settled when, at its present pace, doubling the run would add this share of hypervolume.
 _SETTLED = 0.04
+# Until the front has taken shape, `extend` throws designs at the bounds, where a deceptive problem traps.
+_EXTENDING_FROM = 240
 
 
 def new_record() -> Floats:
@@ -58,4 +60,5 @@ def allot(record: Floats, count: int, told: int, rugged: float, rng: np.random.G
     hopping = _HOPPING * rugged / (1 + (_HOPPING_FROM / told) ** 2)
     shares = (1 - hopping) * shares + hopping * (np.array(SOURCES) == HOP)
     drawn = shares.cumsum()[:-1].searchsorted((rng.permutation(count) + rng.random()) / count)
-    return [SOURCES[i] for i in drawn]
+    sources = [SOURCES[i] for i in drawn]
+    return ["nudge" if name == "extend" and told < _EXTENDING_FROM else name for name in sources]

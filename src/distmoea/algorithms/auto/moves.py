@@ -63,8 +63,8 @@ def blend(U: Floats, count: int, task: Task) -> Floats:
 def extend(U: Floats, count: int, task: Task) -> Floats:
     """Goes on past an end of the designs, where the front may have another piece beyond a gap."""
     inner = U[task.rng.integers(len(U), size=count)]
-    # The order is blurred, so that every end has a turn.
-    squares = squared_distances(inner, U)
+    # Choices have no ends. The order is blurred, so that every end has a turn.
+    squares = squared_distances(inner * ~task.unordered, U * ~task.unordered)
     end = U[(squares * task.rng.lognormal(0, 0.3, squares.shape)).argmax(axis=1)]
     return np.asarray(end + log_uniform(0.05, 1, count, task) * (end - inner) * ~task.unordered)
 
