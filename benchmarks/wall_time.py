@@ -52,9 +52,9 @@ def slowed(problem):
 
 
 @contextlib.contextmanager
-def workers_for(problem, arguments):
+def workers_for(problem, seed, arguments):
     """One pool, with all its workers up, for both contenders in turn."""
-    count, seed = arguments.workers, arguments.seed
+    count = arguments.workers
     if arguments.simulated:
         yield SimulatedPool(problem, count, lognormal(MEDIAN, SIGMA, seed), CALL_SECONDS)
         return
@@ -118,19 +118,28 @@ def own_cost(evaluations, seed):
     return (time.perf_counter() - start) / evaluations
 
 
-def compare(name, arguments):
-    """Prints a row. Returns the ratio of the wall times, and the busy share under `auto`."""
+def race(name, seed, arguments):
+    """The figures of a row of the table, for one seed."""
     problem, budget = runs.case(name).problem, arguments.evaluations
-    with workers_for(problem, arguments) as pool:
-        ours = auto_on(pool, problem, budget * 3 // 10, arguments.seed)
-        theirs = pymoo_on(pool, problem, budget, arguments.seed)
+    with workers_for(problem, seed, arguments) as pool:
+        ours = auto_on(pool, problem, budget * 3 // 10, seed)
+        theirs = pymoo_on(pool, problem, budget, seed)
     measure, needed = runs.box(name, theirs.F), theirs.seconds.max()
     seconds, count = first_reached(ours, measure, level := measure(theirs.F))
     if not level:
         seconds = count = math.inf  # A level of nothing is reached by any design.
-    cells = f"{level:.4f}", f"{needed:.1f} s", f"{theirs.busy:.1%}", f"{seconds:.1f} s", f"{count:,}"
-    print(f"| {name}", *cells, f"{ours.busy:.1%}", f"{needed / seconds:.1f} |", sep=" | ", flush=True)
-    return needed / seconds, ours.busy
+    return level, needed, theirs.busy, seconds, count, ours.busy, needed / seconds
+
+
+def compare(name, arguments):
+    """Prints a row of medians. Returns the median ratio of the wall times, and `auto`'s least busy share."""
+    races = np.array([race(name, seed, arguments) for seed in arguments.seeds])
+    level, needed, their_busy, seconds, count, busy, ratio = np.median(races, axis=0)
+    *_, shares, ratios = races.T
+    cells = f"{level:.4f}", f"{needed:.1f} s", f"{their_busy:.1%}", f"{seconds:.1f} s", f"{count:,.0f}"
+    spread = f"{ratio:.1f} ({ratios.min():.1f} to {ratios.max():.1f}) |"
+    print(f"| {name}", *cells, f"{busy:.1%}", spread, sep=" | ", flush=True)
+    return ratio, shares.min()
 
 
 def main():
@@ -138,10 +147,10 @@ def main():
     parser.add_argument("--workers", type=int, default=32)
     parser.add_argument("--evaluations", type=int, default=4000, help="pymoo's; auto gets three tenths")
     parser.add_argument("--problems", nargs="+", choices=runs.SUITE, default=PROBLEMS, metavar="NAME")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seeds", type=int, nargs="+", default=runs.SEEDS)
     parser.add_argument("--simulated", action="store_true", help="workers on a simulated clock, without Ray")
     arguments = parser.parse_args()
-    cost = own_cost(arguments.evaluations // 4, arguments.seed)
+    cost = np.median([own_cost(arguments.evaluations // 4, seed) for seed in arguments.seeds])
     print("| problem | pymoo's final hypervolume | its time | its workers busy |", end=" ")
     print("`auto`'s time | its evaluations | its workers busy | times as fast |\n" + "|---" * 8 + "|")
     with contextlib.nullcontext() if arguments.simulated else connected(cpus=arguments.workers):
