@@ -93,14 +93,10 @@ def test_watching_follows_a_live_run_to_its_end(cli, tmp_path, monkeypatch):
 def test_ctrl_c_leaves_a_page_that_no_longer_reloads(tmp_path):
     command, ends = [sys.executable, "-m", "distmoea", "report", tmp_path, "--watch"], []
 
-    def heed():
-        # A test that runs as a background job would otherwise hand down an ignored SIGINT.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
     def watch_then_stop(progress):
         if ends:
             return True
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as watcher:
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as watcher:
             assert "Ctrl-C" in watcher.stderr.readline()
             watcher.send_signal(signal.SIGINT)
             ends.append((watcher.wait(), watcher.stderr.read().strip()))
