@@ -92,7 +92,7 @@ def main():
             name = f"`{schedule}`" + (f", window {window}" if window else "")
             print(f"| {name} |", *(f"{share:.1%} |" for share in shares), flush=True)
         share = pymoo_share(workers, 100, max(2, budget // 300))
-        print(f"| pymoo's NSGA-II | {share:.1%} | | |")
+        print(f"| pymoo's NSGA-II | | {share:.1%} | |")
 
 
 if __name__ == "__main__":
